@@ -1,0 +1,36 @@
+"""Threshold autoregression: models, estimators and forecast densities."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .datasets import load_dataset as load_dataset
+    from .discrete.fit import fit_setar as fit_setar
+    from .discrete.model import SETAR as SETAR
+    from .discrete.nlar import NLAR as NLAR
+    from .discrete.system import TARSC as TARSC
+    from .errors import ThresholdWarning as ThresholdWarning
+
+# Names load on first use, so that the command starts without importing numba or SciPy.
+_MODULES = {
+    "load_dataset": "datasets",
+    "fit_setar": "discrete.fit",
+    "SETAR": "discrete.model",
+    "NLAR": "discrete.nlar",
+    "TARSC": "discrete.system",
+    "ThresholdWarning": "errors",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("threshold-ar")
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

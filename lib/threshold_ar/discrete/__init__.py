@@ -1,0 +1,1 @@
+"""Threshold models in discrete time."""

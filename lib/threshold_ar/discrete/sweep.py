@@ -1,0 +1,82 @@
+"""Least squares by adding one row at a time to a QR factor.
+
+The rotations are Gentleman's (1973) square-root-free Givens. The factor is ``diag(d)^(1/2) R`` with R unit
+upper triangular, and the response is its last column, so the residual sum of squares of every leading
+subset of the regressors can be read off after any row. No normal equations are formed.
+"""
+
+import numpy as np
+
+from .._checks import Floats, Integers
+from .._compiled import kernel
+
+# Columns are scaled to unit size, so a squared entry below this is round-off from an exact dependence.
+NEGLIGIBLE = 1e-24
+
+
+@kernel(inline="always")
+def _add_row(d: Floats, r: Floats, x: Floats, seen: int) -> None:
+    last = len(d) - 1
+    weight = 1.0
+    for i in range(last):
+        lead = x[i]
+        pivot = d[i] + weight * lead * lead
+        if pivot <= NEGLIGIBLE * seen and d[i] == 0.0:
+            continue
+        inverse = 1.0 / pivot
+        cosine, sine = d[i] * inverse, weight * lead * inverse
+        weight *= cosine
+        d[i] = pivot
+        for j in range(np.uint64(i + 1), np.uint64(last + 1)):  # unsigned: no check for negative indexes
+            entry = x[j]
+            x[j] = entry - lead * r[i, j]
+            r[i, j] = cosine * r[i, j] + sine * entry
+    d[last] += weight * x[last] * x[last]
+
+
+@kernel(fastmath={"contract"})
+def sweep(
+    values: Floats,
+    rows: Integers,
+    offsets: Integers,
+    intercept: int,
+    stops: Integers,
+    fewest: int,
+    penalty: float,
+) -> tuple[Floats, Integers, Floats, Floats]:
+    """Add rows in order, and score the fit after each count of rows in ``stops`` (increasing).
+
+    A row is ``values[row + offsets]``, the response last, after a 1 if there is an intercept. Fits with at
+    least ``fewest`` regressors besides the intercept compete by ``n ln(RSS/n) + penalty k``, with k
+    coefficients; a negative penalty stands for BIC's ln n, and zero for the plain RSS.
+
+    Returns the best score and its number of regressors at each stop, and the last d and R.
+    """
+    size = intercept + len(offsets)
+    last = size - 1
+    d, r, x = np.zeros(size), np.zeros((size, size)), np.ones(size)
+    scores, counts = np.empty(len(stops)), np.empty(len(stops), np.int64)
+    seen = 0
+    for stop in range(len(stops)):
+        while seen < stops[stop]:
+            x[0] = 1.0
+            for i in range(len(offsets)):
+                x[intercept + i] = values[np.uint64(rows[seen] + offsets[i])]
+            seen += 1
+            _add_row(d, r, x, seen)
+        rss, best = max(d[last], NEGLIGIBLE * seen), last
+        if penalty == 0.0:
+            scores[stop], counts[stop] = rss, last - intercept
+            continue
+        cost = penalty if penalty > 0.0 else np.log(seen)
+        lowest = rss
+        if last > intercept + fewest:
+            # Comparing RSS exp(cost k / n) takes one logarithm a row, not one per order.
+            shrink, discount = np.exp(-cost / seen), 1.0
+            for k in range(last - 1, intercept + fewest - 1, -1):
+                rss += d[k] * r[k, last] ** 2
+                discount *= shrink
+                if rss * discount <= lowest:
+                    lowest, best = rss * discount, k
+        scores[stop], counts[stop] = seen * np.log(lowest / seen) + cost * last, best - intercept
+    return scores, counts, d, r

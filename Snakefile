@@ -1,0 +1,31 @@
+"""Regenerates the compendium. `threshold-ar reproduce` calls it with --forceall.
+
+A job's declared outputs are in build/, because Snakemake deletes them when the job fails. A job writes to
+the committed paths only after it has succeeded. The rules share the locked environment, so none names a
+conda environment or a container.
+"""
+
+import sys
+from pathlib import Path
+
+from threshold_ar.compendium import pipeline
+
+ROOT = Path.cwd()
+PYTHON = sys.executable
+
+
+rule all:
+    input:
+        lambda _: pipeline.targets(ROOT, config.get("papers")),
+
+
+rule notebook:
+    input:
+        source="notebooks/{paper}/{name}.py",
+        others=lambda job: pipeline.notebook_inputs(ROOT, job.paper, job.name),
+    output:
+        "build/notebooks/{paper}/{name}.ipynb",
+    log:
+        "build/logs/{paper}/{name}.log",
+    shell:
+        "{PYTHON:q} -m threshold_ar.compendium.runner {input.source:q} {output:q} {log:q}"

@@ -1,0 +1,98 @@
+"""What the Snakefile needs to know, and how ``reproduce`` starts it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from .._home import installed_home, is_compendium
+
+SKIPPED = "build/skipped.txt"
+_PARTS = ("Snakefile", "data", "figures", "notebooks")
+
+
+def sources(root: Path, papers: Sequence[str] | None = None) -> list[Path]:
+    return sorted(path for path in root.glob("notebooks/*/*.py") if not papers or path.parent.name in papers)
+
+
+def lacking_data(source: Path) -> str | None:
+    """Why a notebook cannot run here, if it names a download that is neither cached nor reachable."""
+    from ..datasets import DATASETS
+
+    text = source.read_text("utf-8")
+    needed = [name for name, dataset in DATASETS.items() if dataset.url and f'"{name}"' in text]
+    return " ".join(filter(None, map(_download_failure, needed))) or None
+
+
+@cache
+def _download_failure(name: str) -> str | None:
+    from ..datasets import DATASETS, locate
+    from ..errors import DownloadError
+
+    try:
+        locate(DATASETS[name])
+    except DownloadError as error:
+        return str(error)
+    return None
+
+
+def targets(root: Path, papers: Sequence[str] | None) -> list[str]:
+    """The notebooks to execute. Those that lack a download are listed in ``SKIPPED`` instead."""
+    reasons = {source.relative_to(root): lacking_data(source) for source in sources(root, papers)}
+    (root / SKIPPED).parent.mkdir(exist_ok=True)
+    lines = (f"Not rerun, stored results kept: {path}. {why}\n" for path, why in reasons.items() if why)
+    (root / SKIPPED).write_text("".join(lines), "utf-8")
+    return [f"build/{path.with_suffix('.ipynb').as_posix()}" for path, why in reasons.items() if not why]
+
+
+def library_files() -> list[Path]:
+    package = Path(__file__).parents[1]
+    return sorted(path for path in package.rglob("*.py") if "_bundle" not in path.relative_to(package).parts)
+
+
+def notebook_inputs(root: Path, paper: str, name: str) -> list[str]:
+    """Everything but its source that can change a notebook's outputs."""
+    patterns = ("data/series/*.csv", "data/published/*.csv", "data/findings.toml", "requirements.lock")
+    data = [path.relative_to(root) for pattern in patterns for path in sorted(root.glob(pattern))]
+    return [str(path) for path in library_files() + data]
+
+
+def lay_out(folder: Path) -> None:
+    """Make ``folder`` a compendium, unless it is one. A folder with other files in it is refused."""
+    if is_compendium(folder):
+        return
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise ValueError(
+            f"{folder} holds other files. Name a new or empty folder, or a copy of the compendium."
+        )
+    source = installed_home()
+    files = [
+        path for part in _PARTS for path in (source / part, *(source / part).rglob("*")) if path.is_file()
+    ]
+    # The Snakefile marks a compendium, so it goes last: a half-made copy never passes for a whole one.
+    for path in reversed(files):
+        relative = path.relative_to(source)
+        if not {"__pycache__", ".ipynb_checkpoints"} & set(relative.parts):
+            (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, folder / relative)
+
+
+def run(root: Path, papers: Sequence[str], cores: int | None, resume: bool, options: Sequence[str]) -> int:
+    """Run Snakemake, and return its exit status."""
+    command = [sys.executable, "-m", "snakemake", "all", "--cores", str(cores or "all"), "--keep-going"]
+    command += ["--rerun-incomplete", "--scheduler", "greedy", "--quiet", "rules", "host", "reason"]
+    command += [] if resume else ["--forceall"]
+    options = list(options)
+    if papers:  # Snakemake honours only the last --config, so join the user's if there is one
+        if "--config" not in options:
+            options.append("--config")
+        options.insert(options.index("--config") + 1, f"papers={list(papers)}")
+    environment = {**os.environ, "PYTHONHASHSEED": "0"}
+    process = subprocess.Popen([*command, *options], cwd=root, env=environment, stdout=sys.stderr)
+    try:
+        return process.wait()
+    except KeyboardInterrupt:  # the terminal told Snakemake too; let its jobs say where they were
+        return process.wait() or 130

@@ -1,0 +1,1 @@
+"""Procedures that exist only to replicate the papers, their slips included. Not a public interface."""

@@ -63,3 +63,9 @@ def relay_path(start: tuple[float, float], switches: int, lag: float = 0.0) -> p
             above[crossed] ^= True
             pending.append((now + lag, crossed))
     return pd.DataFrame(np.vstack(pieces), columns=["P", "H"])
+
+
+def mean_period(path: Floats) -> float:
+    """The mean number of steps between upward crossings of the path's mean."""
+    crossings = np.flatnonzero(np.diff((path > path.mean()).astype(int)) == 1)
+    return float(np.diff(crossings).mean())

@@ -1,0 +1,134 @@
+"""The checks on the notebooks can fail, and a failed run harms nothing."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import jupytext
+import nbformat
+import pytest
+from helpers import ROOT, command
+from threshold_ar.compendium import pipeline, runner
+
+SMALL = """# %%
+import threshold_ar as ta
+from threshold_ar.compendium.display import record
+
+# %%
+cycle = ta.NLAR(lambda x: 4 * x if abs(x) <= 0.5 else x / 2).limit_cycle([0.1])
+record("tl1980.ex3_1", {"period": cycle.period})
+"""
+SOURCE = "notebooks/tl1980/small.py"
+
+
+def in_step(source):
+    halves = [jupytext.read(source), nbformat.read(source.with_suffix(".ipynb"), 4)]
+    first, second = ([(cell.cell_type, cell.source) for cell in half.cells] for half in halves)
+    return first == second
+
+
+@pytest.mark.parametrize("source", pipeline.sources(ROOT), ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_committed_notebooks(source):
+    assert in_step(source), "the .py and the .ipynb differ: run ./run"
+    notebook = nbformat.read(source.with_suffix(".ipynb"), 4)
+    for path, content in runner.results(notebook, source, ROOT).items():
+        assert path.read_bytes() == (content.encode() if isinstance(content, str) else content), path
+    for cell in notebook.cells:
+        assert "nbval" not in (cell.source + str(cell.metadata)).lower(), "no cell is exempt"
+        assert all(output.get("name") != "stderr" for output in cell.get("outputs", ()))
+    assert str(ROOT) not in source.with_suffix(".ipynb").read_text()
+
+
+def snapshot(folder):
+    files = (path for part in ("data", "notebooks") for path in (folder / part).rglob("*") if path.is_file())
+    return {path: path.read_bytes() for path in files if path.suffix != ".py"}
+
+
+@pytest.fixture(scope="module")
+def executed(tmp_path_factory):
+    """A compendium of one number and one notebook, after a run."""
+    folder = tmp_path_factory.mktemp("with space")
+    for part in ("data/published", "notebooks/tl1980"):
+        (folder / part).mkdir(parents=True)
+    for name in ("tl1980.csv", "exhibits.csv"):
+        lines = (ROOT / "data/published" / name).read_text().splitlines(keepends=True)
+        (folder / "data/published" / name).write_text("".join(lines[:2]))
+    shutil.copy(ROOT / "Snakefile", folder)
+    (folder / "data/findings.toml").touch()
+    (folder / SOURCE).write_text(SMALL)
+    result = command("reproduce", "--paper", "tl1980", cwd=folder)
+    assert result.returncode == 0 and "1 of 1 recomputed numbers agree" in result.stdout, result.stderr
+    return folder
+
+
+@pytest.fixture
+def small(executed, tmp_path):
+    return shutil.copytree(executed, tmp_path / "copy")
+
+
+def nbval(folder):
+    call = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "notebooks"]
+    return subprocess.run(call, cwd=folder, capture_output=True).returncode
+
+
+def test_a_rerun_changes_no_byte(small):
+    before = snapshot(small)
+    assert command("reproduce", small).returncode == 0
+    assert snapshot(small) == before
+
+
+def test_a_changed_number_fails_nbval(small):
+    assert nbval(small) == 0
+    notebook = (small / SOURCE).with_suffix(".ipynb")
+    notebook.write_text(notebook.read_text().replace("4 * x", "8 * x"))
+    assert nbval(small) == 1
+
+
+def test_a_changed_coefficient_unpairs_the_notebook_and_flips_the_verdict(small):
+    assert in_step(small / SOURCE)
+    (small / SOURCE).write_text(SMALL.replace("4 * x", "8 * x"))
+    assert not in_step(small / SOURCE)
+    assert command("reproduce", "--resume", cwd=small).returncode == 1
+    [row] = json.loads(command("verify", "--json", cwd=small).stdout)
+    assert (row["value"], row["verdict"]) == (4, "differs")
+
+
+def test_a_failed_run_names_the_cell_and_keeps_the_results(small):
+    before = snapshot(small)
+    (small / SOURCE).write_text(SMALL + "\n# %%\n1 / 0\n")
+    result = command("reproduce", cwd=small)
+    assert result.returncode == 1 and "small.py failed in cell 3 (1 / 0): ZeroDivisionError" in result.stderr
+    assert snapshot(small) == before
+
+
+def test_an_interrupted_run_names_the_cell_and_keeps_the_results(small):
+    before, log = snapshot(small), small / "build/logs/tl1980/small.log"
+    (small / SOURCE).write_text(SMALL + "\n# %%\nimport time; time.sleep(100)\n")
+    call = [sys.executable, "-m", "threshold_ar", "reproduce"]
+    process = subprocess.Popen(call, cwd=small, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    deadline = time.monotonic() + 90
+    while not (log.exists() and "cell 3" in log.read_text()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    time.sleep(0.5)
+    os.killpg(process.pid, signal.SIGINT)
+    errors = process.communicate(timeout=60)[1]
+    assert process.returncode != 0 and "small.py was interrupted in cell 3" in errors
+    assert snapshot(small) == before
+
+
+def test_a_notebook_without_its_download_is_skipped_by_name(small, monkeypatch):
+    monkeypatch.setattr(pipeline, "_download_failure", lambda name: f"Supply {name}.")
+    (small / "notebooks/tl1980/needy.py").write_text('load_dataset("hang_seng")')
+    assert pipeline.targets(small, None) == ["build/notebooks/tl1980/small.ipynb"]
+    assert "needy.py. Supply hang_seng." in (small / pipeline.SKIPPED).read_text()
+
+
+def test_a_folder_with_other_files_is_refused(tmp_path):
+    (tmp_path / "thesis.tex").touch()
+    result = command("reproduce", tmp_path)
+    assert result.returncode == 2 and "holds other files" in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]

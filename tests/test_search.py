@@ -1,5 +1,6 @@
 """The search against brute force and against other packages."""
 
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -74,8 +75,12 @@ def test_inputs_match_brute_force_also_when_constant_in_a_regime(dry_days):
     x = rng.exponential(size=120) * (rng.random(120) < (0.5 if dry_days else 1))
     model = ta.SETAR([[0, 0.8], [1, 0.2]], [0.0], exog={"x": [[0, 0, 1], [0, 2]]}, threshold_variable="x")
     y = model.simulate(120, seed=1, exog=x)
-    with pytest.warns(DataWarning, match="repeat others") if dry_days else np.errstate():
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
         fit = ta.fit_setar(y, max_order=2, delay=1, exog=x, threshold_variable=x)
+    if dry_days:
+        with pytest.warns(DataWarning, match="lower regime some regressors repeat"):
+            dry = ta.fit_setar(y, 2, delay=1, thresholds=[0], exog=x, threshold_variable=x)
+        assert dry.model.exog["x"][0][1] == 0 and np.sum(dry.residuals**2) == pytest.approx(dry.ssr)
     assert fit.aic == pytest.approx(brute_force(y, 2, [1], 2, "aic", x=x))
     assert np.sum(fit.residuals**2) == pytest.approx(fit.ssr)
 
@@ -140,7 +145,7 @@ def test_units_never_change_the_choice(log_scale, shift):
 def test_nearly_collinear_lags_keep_their_digits():
     import mpmath
 
-    y = np.random.default_rng(2).normal(size=400).cumsum().cumsum().cumsum().cumsum()
+    y = np.random.default_rng(2).normal(size=400).cumsum().cumsum().cumsum().cumsum() + 1e8
     fit = ta.fit_setar(y, order=4, regimes=1)
     with mpmath.workdps(60):
         design = mpmath.matrix([[1, *y[t - 4 : t][::-1]] for t in range(4, 400)])

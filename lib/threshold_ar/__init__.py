@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .datasets import load_dataset as load_dataset
+    from .density.forecast import Forecast as Forecast
+    from .density.law import Density as Density
     from .discrete.fit import fit_setar as fit_setar
     from .discrete.model import SETAR as SETAR
     from .discrete.nlar import NLAR as NLAR
@@ -18,6 +20,8 @@ _MODULES = {
     "SETAR": "discrete.model",
     "NLAR": "discrete.nlar",
     "TARSC": "discrete.system",
+    "Density": "density.law",
+    "Forecast": "density.forecast",
     "ThresholdWarning": "errors",
 }
 __all__ = list(_MODULES)

@@ -68,7 +68,7 @@ def per_regime(values: Any, name: str, regimes: int) -> Floats:
 
 def regime_rows(rows: Any, name: str, thresholds: Floats) -> tuple[Floats, ...]:
     """One vector per regime."""
-    if not np.iterable(rows) or any(np.ndim(row) != 1 for row in rows):
+    if not hasattr(rows, "__len__") or any(np.ndim(row) != 1 for row in rows):
         raise ValueError(f"{name} must hold one list per regime, such as [[0, 0.5], [1, -0.5]].")
     if len(rows) != len(thresholds) + 1:
         raise ValueError(

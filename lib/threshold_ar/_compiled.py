@@ -22,7 +22,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
 def thread_count() -> int:
     """The cores we may use. Snakemake and most schedulers announce a job's share in OMP_NUM_THREADS."""
     share = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, int(share)) if share.isdigit() else numba.config.NUMBA_NUM_THREADS
+    return max(1, int(share)) if share.isdigit() else numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 
 def threaded_map(function: Callable[[Any], T], items: Iterable[Any], *, worthwhile: bool = True) -> list[T]:

@@ -9,7 +9,7 @@ import pandas as pd
 from . import _calendar
 
 
-def where(index: pd.Index, mask: np.ndarray) -> str:
+def where(index: pd.Index, mask: Any) -> str:
     """The first few labels at which a mask holds, for a message."""
     labels = index[mask]
     more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
@@ -130,3 +130,11 @@ def aligned(values: Any, index: pd.Index, name: str, *, ahead: int = 0) -> np.nd
     padded = np.full(len(index) + ahead, np.nan)
     padded[: len(series)] = series.to_numpy()[: len(padded)]
     return padded
+
+
+def future_values(values: Any, times: pd.Index, name: str) -> np.ndarray:
+    """Values for the times ahead: by time if their index holds the first of them, or else in order."""
+    series = as_series(values, name)
+    if isinstance(values, pd.Series) and times.name != "step" and times[0] in series.index:
+        return series.reindex(times).to_numpy()
+    return series.to_numpy()[: len(times)]

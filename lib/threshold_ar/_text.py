@@ -25,7 +25,7 @@ def time_span(index: pd.Index) -> str:
 def equation(left: str, terms: Sequence[tuple[str, float, float]], noise: str) -> list[str]:
     """An equation with a term to a line, each as (label, estimate, standard error)."""
     width = max((len(label) for label, _, _ in terms), default=0)
-    lines = []
+    lines: list[str] = []
     for label, estimate, error in terms:
         sign = "-" if estimate < 0 else "+" if lines else " "
         lead = " " * (len(left) + 2) if lines else f"{left} ="

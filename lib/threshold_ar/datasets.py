@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,7 @@ import pandas as pd
 from ._home import home
 from .errors import DownloadError
 
-Table = pd.Series | pd.DataFrame
+Table: TypeAlias = pd.Series | pd.DataFrame
 
 
 def _read_bundled(path: Path) -> Table:
@@ -163,7 +165,8 @@ def locate(dataset: Dataset) -> Path:
             raise ValueError(f"{path} has been changed: its checksum is wrong. Restore the original file.")
         return path
 
-    import pooch
+    with warnings.catch_warnings(action="ignore"):  # its progress bar complains in a notebook
+        import pooch
 
     cache = Path(os.environ.get("THRESHOLD_AR_DATA") or pooch.os_cache("threshold-ar")).expanduser()
     path = cache / dataset.file

@@ -15,3 +15,7 @@ class DivergenceWarning(ThresholdWarning):
 
 class DownloadError(OSError):
     """A data set is not in the cache and could not be downloaded."""
+
+
+class AccuracyWarning(ThresholdWarning):
+    """A result is less accurate than the method promises, or an optimiser did not converge."""

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
+
+if TYPE_CHECKING:
+    from .density.law import Density
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
@@ -36,11 +39,11 @@ STYLE: dict[Any, Any] = {
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
     """One legend for all panels, where it covers no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles))
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
 @contextmanager
@@ -75,4 +78,40 @@ def plot_fit(y: pd.Series, fitted: pd.Series, regime: pd.Series, names: Sequence
         top.set(ylabel=str(y.name))
         bottom.set(xlabel=_time_label(y.index), ylabel="residual")
         legend_above(figure)
+    return figure
+
+
+def plot_density(density: "Density", level: float) -> Figure:
+    with _panels(1, 1, 3.0) as (figure, axes):
+        x = np.linspace(*density.interval(0.999), 500)
+        axes.plot(x, density.pdf(x), label="density")
+        for low, high in density.highest_density_region(level):
+            inside, label = np.linspace(low, high, 200), f"{level:.0%} highest-density region"
+            axes.fill_between(inside, density.pdf(inside), color=BLUE, alpha=0.2, lw=0, label=label)
+        axes.set(xlabel="value", ylabel="density", ylim=0)
+        legend_above(figure)
+    return figure
+
+
+FAN_LEVELS = (0.95, 0.8, 0.5)
+FAN_SHARES = sorted([0.5, *(round(0.5 + side * level / 2, 3) for level in FAN_LEVELS for side in (-1, 1))])
+
+
+def plot_fan(history: pd.Series, quantiles: pd.DataFrame) -> Figure:
+    """A fan chart of the quantiles at ``FAN_SHARES``."""
+    recent = history.iloc[-max(40, 3 * len(quantiles)) :]
+    if quantiles.index.name == "step":
+        recent = recent.set_axis(np.arange(1 - len(recent), 1))
+    if len(recent):  # the fan opens from the last value
+        start = pd.DataFrame(recent.iloc[-1], recent.index[-1:], quantiles.columns)
+        quantiles = pd.concat([start.rename_axis(quantiles.index.name), quantiles])
+    with _panels(1, 1, 3.2) as (figure, axes):
+        times = _times(quantiles.index)
+        axes.plot(_times(recent.index), recent, "o-", color=INK, lw=0.8, ms=2.5, label="data")
+        for k, (level, shade) in enumerate(zip(FAN_LEVELS, ("#D5E8F3", "#A3CCE3", "#66AAD1"))):
+            band = quantiles.iloc[:, k], quantiles.iloc[:, -1 - k]
+            axes.fill_between(times, *band, color=shade, lw=0, label=f"central {level:.0%}")
+        axes.plot(times, quantiles[0.5], color=VERMILION, label="median")
+        axes.set(xlabel=_time_label(quantiles.index), ylabel=str(history.name or "value"))
+        legend_above(figure, 5)
     return figure

@@ -57,7 +57,7 @@ def execute(
             progress_bar=False,
             cwd=source.parent,
             on_cell_execute=note_cell,
-            extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.enabled=False"],
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
         )
     except papermill.PapermillExecutionError as error:
         log(re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback)))

@@ -61,7 +61,7 @@ def find_cycle(path_of: Callable[[int], Floats]) -> LimitCycle:
         returns = (np.abs(tail[-2 : -LONGEST_PERIOD - 2 : -1] - tail[-1]) <= 1e-10 * scale).reshape(
             LONGEST_PERIOD, -1
         )
-        for period in np.flatnonzero(returns.all(axis=1)) + 1:
+        for period in (np.flatnonzero(returns.all(axis=1)) + 1).tolist():
             if _repeats(tail, period, 1e-10 * scale):
                 # A slow spiral into a shorter cycle first looks like a multiple of it.
                 period = next(p for p in range(1, period + 1) if _repeats(tail, p, 1e-6 * scale))

@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats, Integers, increasing, per_regime, regime_rows, set_fields, vector, whole
-from .dynamics import Dynamics
+from ..density.grid import Chain
+from ..density.noise import NORMAL, checked_noise
+from .distributions import MAX_HORIZON, Distributions
+from .exact_steps import normal_tails
 from .recursion import Recursion
 
 Term = tuple[str | None, int, float]  # series (None for the model's own), lag, coefficient
@@ -21,7 +24,7 @@ def lagged(values: Floats, lag: int) -> Floats:
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class SETAR(Dynamics):
+class SETAR(Distributions):
     """``y[t] = a[j][0] + a[j][1] y[t-1] + ... + sigma[j] e[t]`` when ``r[j-1] < z[t-delay] <= r[j]``.
 
     By default z is y, and the model is self-exciting. With ``exog`` or a ``threshold_variable`` it is
@@ -43,6 +46,8 @@ class SETAR(Dynamics):
         The name of the input that sets the regime. It need not have coefficients.
     threshold_weights
         Makes z[t] a weighted sum of the threshold variable at t, t-1, ... ``(1, -1)`` is the momentum model.
+    noise
+        The law of e, from ``scipy.stats``. The default is standard normal.
     """
 
     coefficients: tuple[Floats, ...]
@@ -51,6 +56,7 @@ class SETAR(Dynamics):
     sigma: Floats
     threshold_variable: str | None
     threshold_weights: Floats
+    noise: Any
     _exog: dict[str, tuple[Floats, ...]]
 
     def __init__(
@@ -63,6 +69,7 @@ class SETAR(Dynamics):
         exog: Mapping[str, Any] | None = None,
         threshold_variable: str | None = None,
         threshold_weights: Any = (1.0,),
+        noise: Any = None,
     ) -> None:
         thresholds = increasing(thresholds, "thresholds")
         rows = regime_rows(coefficients, "coefficients", thresholds)
@@ -87,6 +94,7 @@ class SETAR(Dynamics):
             sigma=sigma,
             threshold_variable=threshold_variable,
             threshold_weights=weights,
+            noise=checked_noise(noise),
             _exog={name: regime_rows(b, f"exog[{name!r}]", thresholds) for name, b in (exog or {}).items()},
         )
 
@@ -157,19 +165,18 @@ class SETAR(Dynamics):
         for regime in range(self.regimes):
             yield from self._terms(regime)
 
+    def _total(self, frame: Floats, terms: Iterator[Term]) -> Floats:
+        columns = dict(zip((None, *self.inputs), frame.T))
+        products = (weight * lagged(columns[name], lag) for name, lag, weight in terms if weight)
+        return sum(products, np.zeros(len(frame)))
+
     def _one_step(self, frame: Floats) -> tuple[Floats, Integers]:
         """The conditional mean and the regime (-1 if unknown) at each row."""
-        columns = dict(zip((None, *self.inputs), frame.T))
-
-        def total(terms: Iterator[Term]) -> Floats:
-            products = (weight * lagged(columns[name], lag) for name, lag, weight in terms if weight)
-            return sum(products, np.zeros(len(frame)))
-
-        z = total(self._switch_terms())
+        z = self._total(frame, self._switch_terms())
         regime = np.where(np.isnan(z), -1, np.searchsorted(self.thresholds, z))
         mean = np.full(len(frame), np.nan)
         for j, row in enumerate(self.coefficients):
-            mean = np.where(regime == j, row[0] + total(self._terms(j)), mean)
+            mean = np.where(regime == j, row[0] + self._total(frame, self._terms(j)), mean)
         return mean, regime
 
     @cached_property
@@ -178,6 +185,53 @@ class SETAR(Dynamics):
 
     def _run(self, frame: Floats, shocks: Floats, *, scaled: bool = True) -> Floats:
         return self._recursion.run(frame, shocks, scaled=scaled)
+
+    @cached_property
+    def _own_rows(self) -> Floats:
+        """The coefficients as a matrix, with a column for the intercept and for each lag."""
+        return np.array([np.pad(row, (0, self.lags + 1 - len(row))) for row in self.coefficients])
+
+    @property
+    def _cuts(self) -> Floats:
+        return self.thresholds
+
+    def _chain(self) -> Chain | None:
+        rough = self.lags > 1 and self.noise is not NORMAL
+        if self.inputs or rough or self.threshold_weights.tolist() != [1]:
+            return None
+        columns = self._own_rows.T
+
+        def law(*lags: Floats) -> tuple[Floats, Floats]:
+            regime = np.searchsorted(self.thresholds, lags[self.delay - 1 if self.regimes > 1 else 0])
+            return sum((a[regime] * x for a, x in zip(columns[1:], lags)), columns[0][regime]), self.sigma[
+                regime
+            ]
+
+        return Chain(law, max(self.lags, 1), self.thresholds, self.sigma.min(), self.noise)
+
+    def _exact_steps(self) -> int:
+        if self.noise is not NORMAL:
+            return 1
+        return min((lag for name, lag, w in self._switch_terms() if name is None and w), default=MAX_HORIZON)
+
+    def _components(self, frame: Floats, paths: Floats, exact: int) -> tuple[Floats, Floats]:
+        count, steps = paths.shape
+        switch, outside = np.zeros(self.lags + 1), np.zeros((self.regimes + 1, steps))
+        for name, lag, weight in self._switch_terms():
+            switch[lag] += weight * (name is None)
+        if self.inputs:
+            for row, terms in zip(outside, [self._switch_terms(), *map(self._terms, range(self.regimes))]):
+                row += self._total(frame, (term for term in terms if term[0] is not None))[-steps:]
+        return normal_tails(
+            np.hstack([self._history(frame, count, steps), paths]),
+            exact,
+            np.ascontiguousarray(outside[1:].T + self._own_rows[:, 0]),
+            self._own_rows,
+            outside[0],
+            switch,
+            self.thresholds.copy(),
+            self.sigma.copy(),
+        )
 
     def _arguments(self) -> dict[str, Any]:
         """What rebuilds the model, as plain lists; optional arguments at their defaults are left out."""
@@ -193,6 +247,8 @@ class SETAR(Dynamics):
             arguments["threshold_variable"] = self.threshold_variable
         if self.threshold_weights.tolist() != [1]:
             arguments["threshold_weights"] = self.threshold_weights.tolist()
+        if self.noise is not NORMAL:
+            arguments["noise"] = self.noise
         return arguments
 
     def __repr__(self) -> str:

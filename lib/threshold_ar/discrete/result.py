@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats, frozen, set_fields
+from .. import _calendar
+from .._checks import Floats, Seed, frozen, set_fields, whole
+from .._series import future_values, named_columns
 from .._text import regime_names
+from ..density.forecast import Forecast
 from .design import Design, Regressor
+from .distributions import MAX_HORIZON
 from .model import SETAR
 from .search import Choice, Search, regime_rows
 from .summary import summarize
@@ -163,6 +167,34 @@ class SETARFit:
     def _by_row(self, values: Any, name: str) -> pd.Series:
         rows = self._design.rows
         return pd.Series(values[rows], self._design.data.index[rows], name=name)
+
+    def forecast(
+        self, steps: int = 1, *, exog: Any = None, threshold_variable: Any = None, seed: Seed = 0
+    ) -> Forecast:
+        """The distribution of each of the next ``steps`` values, with the parameters treated as known.
+
+        ``exog`` and ``threshold_variable`` are the future values of outside series, from the first step on.
+        They are needed only as far as the lags and the delay reach past the data.
+        """
+        steps = whole(steps, "steps", 1, MAX_HORIZON)
+        data = self._design.data
+        future = named_columns(exog, "exog", data.names[1 : 1 + data.exog_count])
+        if threshold_variable is not None:
+            if self.model.threshold_variable is None:
+                raise ValueError(
+                    "This model makes its own threshold variable, so it takes no future path for it."
+                )
+            future[self.model.threshold_variable] = threshold_variable
+        if unknown := [name for name in future if name not in self.model.inputs and name != data.names[0]]:
+            raise ValueError(
+                f"The model has no input {unknown[0]!r}. It has: {', '.join(self.model.inputs) or 'none'}."
+            )
+        times = _calendar.continued(data.index, steps)
+        paths = {
+            name: np.concatenate([data.inputs[name], future_values(future.get(name, ()), times, name)])
+            for name in self.model.inputs
+        }
+        return self.model.forecast(self.y, steps, exog=paths, seed=seed)
 
     def to_frame(self) -> pd.DataFrame:
         """The coefficients and their standard errors, labelled by regime and term."""

@@ -1,0 +1,1 @@
+"""Forecast and stationary densities by the Chapman-Kolmogorov equation."""

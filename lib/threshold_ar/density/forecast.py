@@ -1,0 +1,100 @@
+"""A forecast: one density for each time ahead."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import fraction, whole
+from .law import Density
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NOTE = "The parameters are treated as known, so the intervals leave out the error of estimating them."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """The distribution of each of the next values. The model's parameters are treated as known.
+
+    Attributes
+    ----------
+    index
+        The times forecast. They continue the series' own years or dates where those are regular.
+    history
+        The series that the forecast starts from.
+    """
+
+    _densities: tuple[Density, ...]
+    index: pd.Index
+    history: pd.Series = field(default_factory=pd.Series)
+
+    def density(self, step: int) -> Density:
+        """The density of one step; the first is step 1."""
+        return self._densities[whole(step, "step", 1, len(self)) - 1]
+
+    def __len__(self) -> int:
+        return len(self._densities)
+
+    def _each(self, name: str) -> pd.Series:
+        return pd.Series([getattr(density, name) for density in self._densities], self.index, name=name)
+
+    @property
+    def mean(self) -> pd.Series:
+        """The mean at each time."""
+        return self._each("mean")
+
+    @property
+    def variance(self) -> pd.Series:
+        """The variance at each time."""
+        return self._each("variance")
+
+    @property
+    def standard_error(self) -> pd.Series:
+        """The Monte Carlo error of each mean; 0 where nothing random was used."""
+        return self._each("standard_error")
+
+    @property
+    def error(self) -> float:
+        """The largest ``Density.error`` of the steps."""
+        return max(density.error for density in self._densities)
+
+    @property
+    def method(self) -> str:
+        """How the last step was computed."""
+        return self._densities[-1].method
+
+    def quantile(self, q: Any) -> Any:
+        """A quantile at each time; for several, a table with a column each."""
+        values = [density.quantile(q) for density in self._densities]
+        return (
+            pd.DataFrame(values, self.index, list(q)) if np.ndim(q) else pd.Series(values, self.index, name=q)
+        )
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """The central interval at each time."""
+        return pd.DataFrame(
+            [density.interval(level) for density in self._densities], self.index, ["lower", "upper"]
+        )
+
+    def highest_density_region(self, level: float = 0.95) -> pd.Series:
+        """At each time, the list of intervals that hold this probability in the least total length."""
+        return pd.Series([density.highest_density_region(level) for density in self._densities], self.index)
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """Mean, standard deviation, median and central interval at each time."""
+        tail = (1 - fraction(level, "level")) / 2
+        quantiles = self.quantile([0.5, tail, 1 - tail]).set_axis(["median", "lower", "upper"], axis=1)
+        return pd.concat([self.mean, np.sqrt(self.variance).rename("sd"), quantiles], axis=1)
+
+    def plot(self) -> "Figure":
+        """Draw a fan chart after the end of the series."""
+        from ..plots import FAN_SHARES, plot_fan
+
+        return plot_fan(self.history, self.quantile(FAN_SHARES))
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(float_format="{:#.4g}".format, max_rows=30)
+        return f"Forecast with central 95% intervals ({self.method})\n{table}\n{NOTE}"

@@ -1,0 +1,63 @@
+"""Densities from random paths, for states too large for a grid.
+
+Each path contributes the exact density of its last steps, not a point, so nothing is smoothed by choice.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats, Seed
+from .._compiled import threaded_map
+from .mixture import Mixture, mixture
+
+BATCHES = 16
+
+
+def pooled(batches: Sequence[Mixture], method: str) -> Mixture:
+    """The average of independent estimates, with errors from their scatter."""
+    weights, locations, scales = (
+        np.concatenate([getattr(b, name) for b in batches]) for name in ("weights", "locations", "scales")
+    )
+    whole = mixture(weights, locations, scales, batches[0].noise)
+    x = whole._landmarks()
+    heights = np.array([batch._pdf(x) for batch in batches])
+    centres = [batch.weights @ batch.locations for batch in batches]
+    root = np.sqrt(len(batches))
+    with np.errstate(over="ignore"):
+        return replace(
+            whole,
+            method=method,
+            error=whole.error
+            + float(3 * heights.std(axis=0, ddof=1).max() / root / heights.mean(axis=0).max()),
+            standard_error=float(np.std(centres, ddof=1) / root),
+        )
+
+
+def sobol_forecast(
+    components: Callable[[Floats], tuple[Floats, Floats]], steps: int, exact: int, noise: Any, seed: Seed
+) -> list[Mixture]:
+    """The density of each step, from scrambled Sobol paths whose last ``exact`` steps are not simulated.
+
+    ``components(shocks)`` gives the location and scale at each step of each path, all of shape (paths, steps).
+    """
+    locations, scales = components(np.zeros((1, steps)))
+    known = [mixture(1.0, locations[0, k], scales[0, k], noise) for k in range(min(exact, steps))]
+    if steps <= exact:
+        return known
+    from scipy.stats import qmc
+
+    power = int(np.clip(np.log2(2**20 / steps), 9, 14))  # fewer paths at long horizons, to bound the memory
+
+    def batch(rng: np.random.Generator) -> list[Mixture]:
+        points = qmc.Sobol(steps - exact, rng=rng).random_base2(power) + 2.0**-31  # keeps clear of 0
+        locations, scales = components(np.pad(noise.ppf(points), ((0, 0), (0, exact))))
+        return [mixture(1.0, locations[:, k], scales[:, k], noise) for k in range(exact, steps)]
+
+    batches = threaded_map(batch, np.random.default_rng(seed).spawn(BATCHES))
+    method = (
+        f"{BATCHES * 2**power:,} Sobol paths, the last {exact if exact > 1 else 'one'} of the steps exact"
+    )
+    return known + [pooled(estimates, method) for estimates in zip(*batches)]

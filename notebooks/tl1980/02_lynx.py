@@ -116,7 +116,7 @@ print(f"Fitted to 1821-1900, the model {early}; (rise, descent) = {early.phases(
 gain = model.gain()
 fig, axes = figure(1, 2, height=2.8, sharey=True)
 for ax, regime, title in zip(axes, (1, 0), ("(a) upper regime, X(t−2) > 3.1163", "(b) lower regime")):
-    ax.semilogy(gain[regime])
+    ax.plot(gain[regime])
     ax.set(title=title, xlabel="frequency (cycles per year)")
 axes[0].set(ylabel="gain")
 show(fig, "Gain of each regime of (9.1).", exhibit="Fig. 9")

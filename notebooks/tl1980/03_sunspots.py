@@ -78,7 +78,7 @@ show(periods.value_counts().rename("starting years"), "Periods reached from ever
 gain = model.gain()
 fig, axes = figure(1, 2, height=2.8, sharey=True)
 for ax, regime, title in zip(axes, (1, 0), ("(a) high regime, X(t−3) > 36.6", "(b) low regime")):
-    ax.semilogy(gain[regime])
+    ax.plot(gain[regime])
     ax.set(title=title, xlabel="frequency (cycles per year)")
 axes[0].set(ylabel="gain")
 show(fig, "Gain of each regime of (9.2).", exhibit="Fig. 11")

@@ -8,7 +8,7 @@ conda environment or a container.
 import sys
 from pathlib import Path
 
-from threshold_ar.compendium import pipeline
+from threshold_ar.compendium import pipeline, studies
 
 ROOT = Path.cwd()
 PYTHON = sys.executable
@@ -29,3 +29,27 @@ rule notebook:
         "build/logs/{paper}/{name}.log",
     shell:
         "{PYTHON:q} -m threshold_ar.compendium.runner {input.source:q} {output:q} {log:q}"
+
+
+rule shard:
+    input:
+        pipeline.study_inputs(ROOT),
+    output:
+        "build/shards/{study}/{replicates}.csv",
+    log:
+        "build/logs/shards/{study}_{replicates}.log",
+    priority: 1  # notebooks wait for these
+    shell:
+        "{PYTHON:q} -m threshold_ar.compendium.studies shard {wildcards.study} {output:q} 2> {log:q}"
+
+
+rule study:
+    input:
+        lambda job: studies.shard_files(job.study, config),
+    output:
+        "build/simulations/{study}.json",
+    log:
+        "build/logs/shards/{study}.log",
+    localrule: True
+    shell:
+        "{PYTHON:q} -m threshold_ar.compendium.studies collect {wildcards.study} {output:q} {input:q} 2> {log:q}"

@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .continuous.car import CAR as CAR
+    from .continuous.fit_car import fit_car as fit_car
     from .datasets import load_dataset as load_dataset
     from .density.forecast import Forecast as Forecast
     from .density.law import Density as Density
@@ -22,6 +24,8 @@ _MODULES = {
     "TARSC": "discrete.system",
     "Density": "density.law",
     "Forecast": "density.forecast",
+    "CAR": "continuous.car",
+    "fit_car": "continuous.fit_car",
     "ThresholdWarning": "errors",
 }
 __all__ = list(_MODULES)

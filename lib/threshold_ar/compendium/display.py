@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from .._home import home
 from ..plots import STYLE, WIDTH
+from . import studies
 from .ledger import TAG, Entry, Recorded, matching, read_published
 
 _ROUND_OFF = 1e-12
@@ -99,6 +100,11 @@ def printed(prefix: str) -> pd.Series:
     if not entries:
         raise ValueError(f"No published number has an id that starts with {prefix}.")
     return pd.Series({key.removeprefix(f"{prefix}."): float(entry.printed) for key, entry in entries.items()})
+
+
+def simulation(name: str) -> pd.DataFrame:
+    """The stored summary of a long simulation or refit; see ``studies``."""
+    return studies.read(name, home())
 
 
 @cache

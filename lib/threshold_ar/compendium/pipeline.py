@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from .._home import installed_home, is_compendium
+from .studies import STUDIES
 
 SKIPPED = "build/skipped.txt"
 _PARTS = ("Snakefile", "data", "figures", "notebooks")
@@ -53,11 +54,17 @@ def library_files() -> list[Path]:
     return sorted(path for path in package.rglob("*.py") if "_bundle" not in path.relative_to(package).parts)
 
 
+def study_inputs(root: Path) -> list[str]:
+    data = [*sorted(root.glob("data/series/*.csv")), *root.glob("requirements.lock")]
+    return [str(path) for path in library_files() + [path.relative_to(root) for path in data]]
+
+
 def notebook_inputs(root: Path, paper: str, name: str) -> list[str]:
     """Everything but its source that can change a notebook's outputs."""
-    patterns = ("data/series/*.csv", "data/published/*.csv", "data/findings.toml", "requirements.lock")
-    data = [path.relative_to(root) for pattern in patterns for path in sorted(root.glob(pattern))]
-    return [str(path) for path in library_files() + data]
+    text = (root / "notebooks" / paper / f"{name}.py").read_text("utf-8")
+    studies = [f"build/simulations/{study}.json" for study in STUDIES if f'"{study}"' in text]
+    ledger = [str(path.relative_to(root)) for path in sorted(root.glob("data/published/*.csv"))]
+    return [*study_inputs(root), *ledger, "data/findings.toml", *studies]
 
 
 def lay_out(folder: Path) -> None:

@@ -12,6 +12,7 @@ from .._checks import Floats, Seed, frozen, set_fields, whole
 from .._series import future_values, named_columns
 from .._text import regime_names
 from ..density.forecast import Forecast
+from ..diagnostics import diagnose
 from .design import Design, Regressor
 from .distributions import MAX_HORIZON
 from .model import SETAR
@@ -195,6 +196,15 @@ class SETARFit:
             for name in self.model.inputs
         }
         return self.model.forecast(self.y, steps, exog=paths, seed=seed)
+
+    @property
+    def innovations(self) -> pd.Series:
+        """The residuals, each divided by its regime's sigma."""
+        return (self.residuals / self.model.sigma[self.regime]).rename("innovation")
+
+    def diagnostics(self) -> pd.DataFrame:
+        """Tests that the innovations are independent, normal and stable."""
+        return diagnose(self.innovations, pd.Series(self._design.data.z[self._design.rows - self.delay]))
 
     def to_frame(self) -> pd.DataFrame:
         """The coefficients and their standard errors, labelled by regime and term."""

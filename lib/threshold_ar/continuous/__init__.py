@@ -1,0 +1,1 @@
+"""Autoregressions in continuous time, with and without thresholds."""

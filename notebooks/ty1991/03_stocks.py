@@ -1,0 +1,125 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Stock returns
+#
+# The estimates of Table 1 reproduce wherever the data determine them; the fast rates lie on a flat ridge, and
+# the linear IBM(1) model has no finite estimate at all. No printed threshold minimises the objective, and the
+# printed standard errors are smaller than ours. The gains of the printed threshold models are no larger than linear
+# data give.
+
+# %%
+import warnings
+
+import numpy as np
+import pandas as pd
+import threshold_ar as ta
+from threshold_ar.compendium.display import figure, printed, record, show, simulation
+from threshold_ar.papers import ty1991
+from threshold_ar.papers.ty1991_studies import stock_returns
+from threshold_ar.plots import VERMILION, legend_above
+
+print(
+    {name: len(ta.load_dataset(name)) for name in ("ibm_returns_1959", "hang_seng")}
+)  # downloaded on first use
+fits = simulation("ty1991_stock_fits").set_index(["series", "observed"])
+samples = {case: ty1991.Sample.of(stock_returns(*case), 1) for case in fits.index}
+
+# %% [markdown]
+# ## Table 1
+#
+# Each series of daily percentage changes is normalised, and fitted by $y' + a_j y = \sigma_j \varepsilon$. The
+# partial samples run on calendar days and omit every return that spans a closure. The refits take the printed
+# threshold as given, and start the faster regime on the side of the mean, where the printed fits have it.
+#
+# IBM(1) has a slightly negative lag-one correlation, which no rate $a$ can produce. Its objective falls for ever
+# as $a$ grows, and our library says so.
+
+# %%
+with warnings.catch_warnings(action="ignore", category=ta.ThresholdWarning):
+    print(*ta.fit_car(stock_returns("ibm1"), order=1).notes)
+unbounded = fits["a"] > 15  # the one-day correlation is then below 1e-6
+fits.loc[unbounded, ["a", "a.se", "sigma", "sigma.se"]] = np.nan
+fits["r_raw"] = [sample.mean + sample.sd * fits.loc[case, "r"] for case, sample in samples.items()]
+names = [name + suffix for name in ("a", "sigma", "a1", "sigma1", "a2", "sigma2") for suffix in ("", ".se")]
+table1 = fits[[*names, "r", "r_raw", "best r"]]
+caption = "Refits at the printed r, with the best r on the grid. A blank has no finite value."
+show(table1.T.rename_axis("parameter"), caption, exhibit="Table 1", digits=3)
+
+# %%
+known, values = printed("ty1991"), {}
+for (series, observed), row in table1.assign(r=fits["best r"]).iterrows():
+    for name, value in row.items():
+        values |= {f"{where}.{series}.{observed}.{name}": value for where in ("table1a", "table1b", "sec3_1")}
+record("ty1991", {key: value for key, value in values.items() if key in known})
+
+# %% [markdown]
+# ## The ridge
+#
+# When a rate is near 10 per day, only the ratio $\sigma^2/2a$ matters. So digits can differ while the objective
+# does not. The Hang Seng rates are unreadable in the scan.
+
+# %%
+rows = {}
+for (series, observed), sample in list(samples.items())[:4]:
+    linear = printed(f"ty1991.table1a.{series}.{observed}")[["a", "sigma"]]
+    tar = printed(f"ty1991.table1b.{series}.{observed}").reindex(
+        ["a1", "sigma1", "a2", "sigma2"], fill_value=0
+    )
+    fit = fits.loc[series, observed]
+    excess = [
+        sample.objective(linear) - fit["linear objective"],
+        sample.objective(tar, fit["r"]) - fit["objective"],
+    ]
+    rows[series, observed] = excess
+show(
+    pd.DataFrame(rows, ["linear", "threshold"]).T, "The objective at the printed point, less ours.", digits=3
+)
+
+# %%
+sample, fit = samples["hsi", "full"], fits.loc["hsi", "full"]
+best = fit[["a1", "sigma1", "a2", "sigma2"]].to_numpy(float)
+panels = {
+    "lower": (np.linspace(1, 30, 70), np.linspace(1, 8, 70), lambda a, s: [a, s, *best[2:]]),
+    "upper": (np.linspace(0, 0.6, 70), np.linspace(0.25, 1.1, 70), lambda a, s: [*best[:2], a, s]),
+}
+fig, axes = figure(1, 2, height=3.3)
+for k, (ax, (regime, (rates, scales, point))) in enumerate(zip(axes, panels.items())):
+    rise = [[sample.objective(point(a, s), fit["r"]) - fit["objective"] for a in rates] for s in scales]
+    ax.clabel(ax.contour(rates, scales, rise, [1, 4, 10, 30], colors="C0", linewidths=0.9), fontsize=8)
+    ax.plot(*best[2 * k : 2 * k + 2], "o", color=VERMILION, ms=5, label="minimum")
+    ax.set(title=f"{regime} regime", xlabel=f"rate a{'₁₂'[k]} (per day)", ylabel=f"σ{'₁₂'[k]}")
+legend_above(fig)
+show(
+    fig, "Rise of the objective for the full Hang Seng fit. The paper's axes are unknown.", exhibit="Figure 2"
+)
+
+# %% [markdown]
+# ## Are the gains real?
+#
+# We compare each full sample with the [linear series](02_not_a_likelihood.ipynb) simulated to resemble it. At the
+# printed thresholds the gains are below the linear average. At the best thresholds IBM(2) and the Hang Seng are
+# near the top of the linear range, but there the threshold has the other sign than the one that Section 3.1
+# interprets. The simulated noise is normal, and heavy tails alone could explain that much.
+
+# %%
+null, full = simulation("ty1991_stock_null"), fits.xs("full", level="observed")
+table = pd.DataFrame(
+    {
+        "printed r": full["r"],
+        "its gain": full["linear objective"] - full["objective"],
+        "best r": full["best r"],
+        "best gain": full["linear objective"] - full["best objective"],
+        "mean gain, linear data": null.mean()[full.index],
+    }
+)
+table["share of linear series with more"] = [
+    (null[name] >= gain).mean() for name, gain in table["best gain"].items()
+]
+show(table, f"The stocks against {len(null)} linear series each.", digits=2)

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .continuous.car import CAR as CAR
+    from .continuous.ctar import CTAR as CTAR
     from .continuous.fit_car import fit_car as fit_car
+    from .continuous.fit_ctar import fit_ctar as fit_ctar
     from .datasets import load_dataset as load_dataset
     from .density.forecast import Forecast as Forecast
     from .density.law import Density as Density
@@ -26,6 +28,8 @@ _MODULES = {
     "Forecast": "density.forecast",
     "CAR": "continuous.car",
     "fit_car": "continuous.fit_car",
+    "CTAR": "continuous.ctar",
+    "fit_ctar": "continuous.fit_ctar",
     "ThresholdWarning": "errors",
 }
 __all__ = list(_MODULES)

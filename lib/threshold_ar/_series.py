@@ -48,7 +48,7 @@ def as_series(values: Any, name: str = "y") -> pd.Series:
 
 def require_variation(y: pd.Series, name: str = "y") -> None:
     values = y.to_numpy()
-    known = values[~np.isnan(values)]
+    known = values[~np.isnan(values)] if y.hasnans else values
     if not len(known):
         raise ValueError(f"{name} has no values" + (f": all {len(y):,} are missing." if len(y) else "."))
     if len(known) > 1 and known.min() == known.max():

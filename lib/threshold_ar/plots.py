@@ -63,7 +63,7 @@ def _time_label(index: pd.Index) -> str:
     return str(index.name or "time")
 
 
-def plot_fit(y: pd.Series, fitted: pd.Series, regime: pd.Series, names: Sequence[str]) -> Figure:
+def plot_fit(y: pd.Series, fitted: pd.Series, regime: Any, names: Sequence[str]) -> Figure:
     with _panels(2, 1, 4.6, sharex=True, height_ratios=[2, 1]) as (figure, (top, bottom)):
         size = 3.5 if len(y) < 500 else 1.2
         top.plot(_times(y.index), fitted.reindex(y.index), color=GREY, lw=1, label="one-step prediction")
@@ -114,4 +114,14 @@ def plot_fan(history: pd.Series, quantiles: pd.DataFrame) -> Figure:
         axes.plot(times, quantiles[0.5], color=VERMILION, label="median")
         axes.set(xlabel=_time_label(quantiles.index), ylabel=str(history.name or "value"))
         legend_above(figure, 5)
+    return figure
+
+
+def plot_profile(profile: pd.Series, estimate: float, reference: float, label: str) -> Figure:
+    with _panels(1, 1, 3.0) as (figure, axes):
+        axes.plot(profile, marker="o" if len(profile) < 100 else "", label="profile")
+        axes.axvline(estimate, color=VERMILION, lw=1, label="estimate")
+        axes.axhline(reference, color=GREY, ls="--", label=label)
+        axes.set(xlabel="threshold", ylabel=str(profile.name))
+        legend_above(figure)
     return figure

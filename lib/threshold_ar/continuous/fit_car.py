@@ -1,16 +1,17 @@
 """Maximum likelihood for the CAR(p), without starting values."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats, one_of, whole
+from .._checks import Floats, one_of, vector, whole
 from .._series import require_variation
 from ..errors import AccuracyWarning
-from . import kalman
+from . import girsanov, kalman
 from .car import CAR, MAX_ORDER, error_variances
 from .observations import Observations, observe
 from .optimise import covariance, hessian, minimise
@@ -130,6 +131,8 @@ def fit_car(
     max_order: int | None = None,
     method: str = "exact",
     measurement_error: Any = 0.0,
+    mean: float | None = None,
+    sigma: float | None = None,
 ) -> CARFit:
     """Fit a linear autoregression in continuous time to values at any times.
 
@@ -141,13 +144,16 @@ def fit_car(
     order
         From 1 to 6. Without it, AIC chooses among the orders up to ``max_order``, by default at most 3.
     method
-        ``"exact"`` maximises the exact likelihood.
+        ``"exact"`` maximises the exact likelihood. ``"girsanov"`` is a much faster approximation for
+        closely spaced data; it needs ``order``, and warns if the spacing is too coarse.
     measurement_error
         The known standard deviation of errors in y: one value, or one for each.
+    mean, sigma
+        Known values, for ``"girsanov"`` alone.
     """
     data = observe(y, times)
     require_variation(data.series)
-    one_of(method, "method", ["exact"])
+    one_of(method, "method", ["exact", "girsanov"])
     if order is not None and max_order is not None:
         raise ValueError("Give order to fix it or max_order to search, not both.")
     if order is not None:
@@ -160,7 +166,14 @@ def fit_car(
         )
         orders = list(range(1, largest + 1))
     data.require(orders[-1] + 4, f"order {orders[-1]}")
-    fit = maximum_likelihood(data, orders, measurement_error)
+    if method == "girsanov":
+        if order is None or np.any(measurement_error):
+            raise ValueError("method='girsanov' needs an order, and cannot allow for measurement error.")
+        fit = _by_girsanov(data, orders[0], mean, sigma)
+    elif mean is not None or sigma is not None:
+        raise ValueError("A known mean or sigma is supported by method='girsanov' only.")
+    else:
+        fit = maximum_likelihood(data, orders, measurement_error)
     for note in fit.notes:
         warnings.warn(note, AccuracyWarning, 2)
     return fit
@@ -196,8 +209,31 @@ def maximum_likelihood(data: Observations, orders: list[int], measurement_error:
         notes=tuple(notes),
         aic_by_order=aic,
         _data=data,
+        _count=model.order + 2,
         _errors=partial(_standard_errors, model, data, errors, bool(boundary)),
         _measurement_error=measurement_error,
+    )
+
+
+def _by_girsanov(data: Observations, order: int, mean: float | None, sigma: float | None) -> CARFit:
+    shifted = data if mean is None else replace(data, y=data.y - vector(mean, "mean")[0])
+    found = girsanov.estimate(shifted, order, 1, b=None if mean is None else 0.0, sigma=sigma)
+    *a, b = found.rows[0]
+    slopes = np.array([-b / a[-1], 1]) / a[-1]  # of the mean b / a[-1]
+    errors = [
+        *found.errors[0, :-1],
+        found.sigma_error,
+        np.sqrt(slopes @ found.covariances[0, -2:, -2:] @ slopes),
+    ]
+    return CARFit(
+        model=CAR(a, found.sigma, b / a[-1] + (mean or 0.0)),
+        loglik=found.loglik,
+        method="girsanov",
+        notes=found.notes,
+        aic_by_order=pd.Series(dtype=float),
+        _data=data,
+        _count=order + (mean is None) + (sigma is None),
+        _errors=partial(np.array, errors),
     )
 
 

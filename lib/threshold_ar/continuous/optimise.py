@@ -66,3 +66,37 @@ def covariance(information: Floats) -> Floats:
         if np.linalg.eigvalsh(information * scale)[0] > 1e-12:
             return np.linalg.inv(information * scale) * scale
     return np.full(information.shape, np.nan)
+
+
+def maximise_terms(
+    terms: Callable[[Floats], Floats], start: Floats, low: Floats, high: Floats, step: float, tolerance: float
+) -> tuple[Floats, float, bool]:
+    """Maximise a log-likelihood given value by value, in few evaluations: the point, the maximum, convergence.
+
+    This is BFGS, started from the outer product of the scores, which already has nearly the right curvature.
+    """
+    x = np.clip(start, low, high)
+    values, curvature, last = terms(x), None, None
+    for _ in range(60):
+        scores = np.array([terms(x + shift) - values for shift in step * np.eye(len(x))]) / step
+        if not np.isfinite(scores).all():
+            break
+        slope = scores.sum(axis=1)
+        if curvature is None or last is None:
+            curvature = scores @ scores.T + 0.1 * np.eye(len(x))
+        elif (move := x - last[0]) @ (change := last[1] - slope) > 1e-12:
+            bent = curvature @ move
+            curvature += np.outer(change, change) / (move @ change) - np.outer(bent, bent) / (move @ bent)
+        last, direction = (x, slope), np.zeros(len(x))
+        free = ~(((x <= low) & (slope < 0)) | ((x >= high) & (slope > 0)))
+        direction[free] = np.linalg.solve(curvature[np.ix_(free, free)], slope[free])
+        if slope @ direction < tolerance:
+            return x, float(values.sum()), True
+        for length in 0.35 ** np.arange(5) / max(1, np.abs(direction).max()):
+            trial = np.clip(x + length * direction, low, high)
+            if (better := terms(trial)).sum() > values.sum():
+                x, values = trial, better
+                break
+        else:  # what is left to gain is lost in the criterion's own roughness
+            return x, float(values.sum()), bool(slope @ direction < 1)
+    return x, float(np.nan_to_num(values.sum(), nan=-np.inf, neginf=-np.inf)), False

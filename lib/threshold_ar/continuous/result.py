@@ -37,7 +37,8 @@ class ContinuousFit(ABC):
     Attributes
     ----------
     loglik
-        The maximised log-likelihood, 2π included.
+        The maximised log-likelihood, 2π included. For ``"girsanov"`` it is relative to a process without
+        drift, so it compares only with fits of the same method and order.
     converged, on_boundary, notes
         Whether the optimiser converged, whether the estimate lies at an edge, and those facts in words.
     """
@@ -48,6 +49,7 @@ class ContinuousFit(ABC):
     on_boundary: bool = False
     notes: tuple[str, ...] = ()
     _data: Observations
+    _count: int  # of the parameters estimated
     _errors: Callable[[], Floats]
 
     @property
@@ -62,7 +64,7 @@ class ContinuousFit(ABC):
 
     @property
     def standard_errors(self) -> pd.Series:
-        """From the observed information; NaN where the estimate is on a boundary."""
+        """From the observed information; 0 for a known parameter, and NaN where the estimate is on a boundary."""
         return pd.Series(self._error_values, self.parameters.index, name="standard error", copy=True)
 
     @cached_property
@@ -72,7 +74,7 @@ class ContinuousFit(ABC):
     @property
     def aic(self) -> float:
         """-2 loglik + 2 for each parameter."""
-        return 2 * len(self.parameters) - 2 * self.loglik
+        return 2 * self._count - 2 * self.loglik
 
     @property
     def y(self) -> pd.Series:
@@ -101,7 +103,7 @@ class ContinuousFit(ABC):
         ]
 
     def _closing(self) -> list[str]:
-        counted = f"AIC {self.aic:.2f} (-2 log-likelihood + 2 × {len(self.parameters)} parameters)"
+        counted = f"AIC {self.aic:.2f} (-2 log-likelihood + 2 × {self._count} parameters)"
         return ["", f"Log-likelihood {self.loglik:.2f}, {counted}"]
 
 

@@ -1,0 +1,168 @@
+"""Brockwell and Hyndman (1992): the binary chain, and the three likelihoods built on it or beside it."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Floats
+from .._compiled import kernel
+from ..continuous import kalman
+from ..continuous.car import CAR
+from ..continuous.ctar import CTAR
+from ..continuous.optimise import hessian
+from ..continuous.paths import gaussian_filter, state_moments
+
+Moments = Callable[[CTAR, Floats], tuple[Floats, Floats]]
+
+
+def labels(order: int) -> list[str]:
+    names = ["a", "sigma", "b"] if order == 1 else ["a1", "a2", "sigma", "b"]
+    return ["r", *(f"{regime}.{name}" for regime in ("lower", "upper") for name in names)]
+
+
+def model_of(values: Any) -> CTAR:
+    """From the paper's order of parameters: r, then (a..., σ, b) below it, then the same above."""
+    rows = np.reshape(np.asarray(values, dtype=float)[1:], (2, -1))
+    return CTAR(rows[:, :-2], rows[:, -1], rows[:, -2], np.asarray(values)[:1])
+
+
+def printed_model(numbers: pd.Series) -> CTAR:
+    return model_of(numbers[labels(1 if "lower.a" in numbers else 2)])
+
+
+@cache
+def binary_shocks(n: int, sampled: int = 4096) -> Floats:
+    """All 2^n sequences of n signs, a column each; beyond n = 12, a fixed antithetic sample of them."""
+    if n <= 12:
+        return 1.0 - 2 * (np.arange(2**n) >> np.arange(n)[:, None] & 1)
+    half = np.random.default_rng(n).choice([-1.0, 1.0], (n, sampled // 2))
+    return np.hstack([half, -half])
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def _tree(regimes: Floats, r: float, starts: Floats, n: int) -> tuple[Floats, Floats]:
+    (a, b, sigma), (c, d, tau) = regimes
+    means, variances, now, then = np.empty(len(starts)), np.empty(len(starts)), np.empty(2**n), np.empty(2**n)
+    for i in range(len(starts)):
+        now[0] = starts[i]
+        for step in range(n):
+            ups, downs = then[: 2**step], then[2**step :]
+            for k in range(len(ups)):
+                centre = now[k] + (b - a * now[k] if now[k] <= r else d - c * now[k]) * (1 / n)
+                kick = (sigma if now[k] <= r else tau) * n**-0.5
+                ups[k], downs[k] = centre + kick, centre - kick
+            now, then = then, now
+        total, squares = 0.0, 0.0
+        for k in range(len(now)):
+            total, squares = total + now[k], squares + now[k] * now[k]
+        means[i], variances[i] = total / len(now), squares / len(now) - (total / len(now)) ** 2
+    return means, variances
+
+
+def chain_moments(model: CTAR, x: Any, n: int = 10) -> tuple[Floats, Floats]:
+    """The mean and variance of the chain (3.3) one time unit after the level x, at rest.
+
+    Up to n = 12 every path is followed. Beyond, order 1 solves the backward equations (4.4) on a fine grid,
+    and order 2 averages over 20,000 paths.
+    """
+    x, r = np.array(x, dtype=float), model.thresholds[0]
+    if model.order == 2:
+        shocks = binary_shocks(n, 20_000)
+        means, _, variances, _, _ = np.transpose(
+            [state_moments(model._regimes, r, level, 0.0, 1.0, shocks, True) for level in x]
+        )
+        return means, variances
+    if n <= 12:
+        return _tree(model._regimes, r, x, n)
+    grid = np.linspace(x.min() - 3 * model.sigma.max(), x.max() + 3 * model.sigma.max(), 20_001)
+    a, b, sigma = model._regimes[(grid > r).astype(int)].T
+    up, down = (grid + (b - a * grid) / n + sign * sigma / np.sqrt(n) for sign in (1, -1))
+    both = grid + 1j * grid**2  # the first two moments, carried together
+    for _ in range(n):
+        both = (np.interp(up, grid, both) + np.interp(down, grid, both)) / 2
+    both = np.interp(x, grid, both)
+    return both.real, both.imag - both.real**2
+
+
+def piecewise_moments(model: CTAR, x: Any) -> tuple[Floats, Floats]:
+    """Method (b) at order 1: the regime of the start is held for the whole time unit."""
+    return model._diffusion.linear(np.asarray(x), 1.0, model._diffusion.regime(x))
+
+
+def first_order_criteria(model: CTAR, y: Floats, moments: Moments) -> tuple[Floats, Floats]:
+    """Each value's term of the log-likelihood (5.1), and its error. The first value has the moments of (4.6)."""
+    law, (means, variances) = model.stationary(), moments(model, y[:-1])
+    errors, variances = y - np.append(law.mean, means), np.append(law.variance, variances)
+    return -0.5 * (errors**2 / variances + np.log(2 * np.pi * variances)), errors
+
+
+def recursion_criteria(model: CTAR, y: Floats, slopes: Floats, n: int = 10) -> tuple[Floats, Floats]:
+    """The terms of the log-likelihood (6.2) on a grid of slopes, and the errors of the predictor (6.4)."""
+    shocks, gaps = binary_shocks(n), np.ones(len(y) - 1)
+    out = gaussian_filter(model._regimes, model.thresholds[0], np.array(y), gaps, shocks, True, slopes)
+    return out[0], y[1:] - out[3]
+
+
+def switching_criteria(model: CTAR, y: Floats, lag: int = 1, centred: bool = False) -> tuple[Floats, Floats]:
+    """The same for the Kalman filter whose regime is that of the value ``lag`` steps before the one predicted.
+
+    With ``centred`` the state is stored as a deviation from the current regime's mean, and so is not converted
+    when the regime changes.
+    """
+    steps = []
+    for a, b, sigma in zip(model.a, model.b, model.sigma):
+        (move,), (root,) = kalman.transitions(tuple(a), np.ones(1))
+        steps.append((move.ravel().tolist(), (sigma**2 * root.T @ root).ravel().tolist(), b / a[1]))
+    regimes = (y > model.thresholds[0]).astype(int)
+    slope, spread, errors, variances, mean = 0.0, 0.0, [], [], steps[regimes[0]][2]
+    for t in range(1, len(y)):
+        move, noise, new_mean = steps[regimes[max(t - lag, 0)]]
+        level, mean = y[t - 1] - (mean if centred else new_mean), new_mean
+        errors.append(y[t] - mean - move[0] * level - move[1] * slope)
+        variances.append(move[1] ** 2 * spread + noise[0])
+        gain = (move[1] * move[3] * spread + noise[1]) / variances[-1]
+        slope = move[2] * level + move[3] * slope + gain * errors[-1]
+        spread = move[3] ** 2 * spread + noise[3] - gain**2 * variances[-1]
+    return -0.5 * (np.square(errors) / variances + np.log(2 * np.pi * np.array(variances))), np.array(errors)
+
+
+def summary(terms: Floats, errors: Floats) -> dict[str, float]:
+    """-2 ln L, and the mean squared error without the first error, as the paper evidently has it."""
+    return {"m2ll": -2 * terms.sum(), "mse": float(np.mean(errors[1:] ** 2))}
+
+
+@kernel
+def _walk(regimes: Floats, r: float, start: float, signs: Floats) -> Floats:
+    levels, level, slope, n = np.empty(len(signs)), start, 0.0, signs.shape[1]
+    for t in range(len(signs)):
+        for sign in signs[t]:
+            row = regimes[int(level > r)]
+            kick = row[-1] * sign / np.sqrt(n)
+            if len(row) == 3:
+                level += (row[1] - row[0] * level) / n + kick
+            else:
+                level, slope = (
+                    level + slope / n,
+                    slope + (row[2] - row[0] * slope - row[1] * level) / n + kick,
+                )
+        levels[t] = level
+    return levels
+
+
+def simulate_chain(model: CTAR, length: int, n: int, rng: np.random.Generator) -> Floats:
+    """The chain (3.3) at whole times, after 100 time units from the threshold."""
+    r = model.thresholds[0]
+    return _walk(model._regimes, r, r, rng.choice([-1.0, 1.0], (length + 100, n)))[100:]
+
+
+def linear_information(y: Floats, estimates: Floats) -> Floats:
+    """The observed information of a CAR(2) in the paper's parameters (a1, a2, σ, b)."""
+
+    def loss(relative: Floats) -> float:
+        a1, a2, sigma, b = estimates * (1 + relative)
+        return -CAR([a1, a2], sigma, b / a2).loglik(y)
+
+    return hessian(loss, np.zeros(4)) / np.outer(estimates, estimates)

@@ -1,0 +1,144 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # IBM returns
+#
+# At the printed parameters, the criteria of Exhibit 6 reproduce; the printed threshold fits are not optima.
+# Model (a)'s advantage over the linear model is an artefact of $n = 10$, and vanishes as the chain is refined.
+# Refitted by the exact likelihood, a threshold model does gain, with its threshold on the many returns that
+# are exactly zero.
+
+# %%
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import threshold_ar as ta
+from threshold_ar.compendium.display import figure, printed, record, show, simulation
+from threshold_ar.papers import bh1992
+from threshold_ar.papers.bh1992_studies import criteria_of
+from threshold_ar.papers.ty1991_studies import stock_returns
+from threshold_ar.plots import legend_above, plot_profile
+
+y = stock_returns("ibm2").to_numpy()
+models = {method: bh1992.printed_model(printed(f"bh1992.exhibit6.model_{method}")) for method in "ab"}
+
+# %% [markdown]
+# ## Exhibit 6
+#
+# The *Gaussian likelihood* (5.1) treats each value as normal, with the model's conditional mean and variance.
+# Model (a) takes them from the [chain](01_chain.ipynb), and (b) from the piecewise method. We evaluate the
+# criteria at the printed parameters, and refit from the linear model over a grid of thresholds. The ledger holds
+# those criteria and the refitted parameters. The printed error of (a) leaves out the first value; the others do
+# not.
+
+# %%
+linear = ta.fit_car(y, order=1)
+car = linear.model
+errors = y - np.append(car.mean, car.mean + np.exp(-car.a[0]) * (y[:-1] - car.mean))
+rows = {
+    "linear": pd.Series(
+        [np.nan, *[car.a[0], car.sigma, car.b] * 2, -2 * linear.loglik, np.mean(errors**2)],
+        [*bh1992.labels(1), "m2ll", "mse"],
+    )
+}
+values = {f"linear.{key}": value for key, value in rows["linear"].dropna().items()}
+refits = simulation("bh1992_refits").set_index(["model", "quantity"])["value"]
+for method, model in models.items():
+    terms, errors = criteria_of(f"ibm.{method}")(model)
+    at_print = bh1992.summary(terms, errors) | ({"mse": np.mean(errors**2)} if method == "b" else {})
+    rows[f"({method}) printed parameters"] = pd.Series(
+        {**printed(f"bh1992.exhibit6.model_{method}"), **at_print}
+    )
+    rows[f"({method}) refitted"] = refits[f"ibm.{method}"]
+    values |= {
+        f"model_{method}.{key}": value for key, value in {**refits[f"ibm.{method}"], **at_print}.items()
+    }
+table = pd.DataFrame(rows, rows["linear"].index).T.rename_axis("model")
+show(table, "m2ll is -2 ln L.", exhibit="Exhibit 6", digits=dict.fromkeys(table, 2) | {"mse": 3})
+record("bh1992.exhibit6", values)
+print(f"The linear model's mean is {car.mean:.2f}, which is what the paper prints as its b.")
+
+# %% [markdown]
+# ## Exhibit 7
+#
+# The one-step variance depends on the level, which no linear model allows.
+
+# %%
+model, x = models["a"], np.linspace(-3, 3, 241)
+exact = np.transpose([(law.mean, law.variance) for law in (model.transition(level, 1) for level in x)])
+curves = {
+    "chain, n = 10": bh1992.chain_moments(model, x),
+    "exact": exact,
+    "piecewise": bh1992.piecewise_moments(model, x),
+}
+fig, axes = figure(1, 2)
+for k, (ax, label) in enumerate(zip(axes, ("mean m(x) (%)", "variance v(x)"))):
+    for (name, moments), style in zip(curves.items(), ("-", "--", ":")):
+        ax.plot(x, moments[k], style, label=name)
+    ax.set(xlabel="today's return x (%)", ylabel=label)
+legend_above(fig)
+show(fig, "Tomorrow's return under the printed model (a).", exhibit="Exhibit 7")
+lower, upper = curves["piecewise"][1][[0, -1]]
+values = {
+    "min_mse": curves["chain, n = 10"][1].min(),
+    "piecewise_mse.lower": lower,
+    "piecewise_mse.upper": upper,
+}
+record("bh1992.example5.model_a", values)
+
+# %% [markdown]
+# ## Ten steps are not enough
+#
+# The paper says that a larger $n$ would only improve the calculation. It removes the result: in the limit the
+# printed model fits no better than the linear one. Its true likelihood is far worse.
+
+# %%
+rows = {}
+for n in (10, 20, 40, 100, 1000):
+    moments = partial(bh1992.chain_moments, n=n)
+    rows[f"n = {n}"] = [
+        -2 * bh1992.first_order_criteria(model, y, moments)[0].sum(),
+        moments(model, x)[1].min(),
+    ]
+rows["limit"] = [-2 * model.loglik(y, method="gaussian"), exact[1].min()]
+rows["true likelihood"] = [-2 * model.loglik(y), np.nan]
+rows["linear model"] = [-2 * linear.loglik, np.nan]
+show(
+    pd.DataFrame(rows, ["-2 ln L", "least v(x)"]).T,
+    "The printed model (a), as the chain is refined.",
+    digits=2,
+)
+
+# %% [markdown]
+# ## The exact answer
+#
+# This is `ta.fit_ctar(y, order=1)`. With unequal $\sigma$ the density jumps at the threshold, so the likelihood
+# jumps whenever the threshold passes an observation. Prices in whole dollars make many returns exactly zero, and
+# the best threshold sits on that tie, which a continuous model cannot produce. The fit has both regimes pushing
+# towards zero: a peaked density, more than a change of dynamics. The gain is not chi-squared, since the threshold
+# was searched.
+
+# %%
+fit = simulation("bh1992_exact_fits").query("series == 'ibm'").set_index(["part", "key"])["value"]
+show(
+    pd.DataFrame({part: fit[part] for part in ("estimate", "standard error")}),
+    "Exact maximum likelihood.",
+    digits=2,
+)
+show(
+    (-2 * fit["loglik"]).rename("-2 ln L"),
+    f"{np.sum(y == 0)} of the {len(y)} returns are exactly zero.",
+    digits=1,
+)
+profile = fit["profile"].rename(float).rename("log-likelihood")
+show(
+    plot_profile(profile, fit["estimate", "threshold"], fit["loglik", "linear model"], "linear model"),
+    "The profile over the threshold, in per cent.",
+)

@@ -27,6 +27,7 @@ rule notebook:
         "build/notebooks/{paper}/{name}.ipynb",
     log:
         "build/logs/{paper}/{name}.log",
+    localrule: True
     shell:
         "{PYTHON:q} -m threshold_ar.compendium.runner {input.source:q} {output:q} {log:q}"
 

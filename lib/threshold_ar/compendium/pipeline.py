@@ -12,7 +12,7 @@ from .._home import installed_home, is_compendium
 from .studies import STUDIES
 
 SKIPPED = "build/skipped.txt"
-_PARTS = ("Snakefile", "data", "figures", "notebooks")
+_PARTS = ("Snakefile", "data", "figures", "notebooks", "profiles")
 
 
 def sources(root: Path, papers: Sequence[str] | None = None) -> list[Path]:

@@ -38,6 +38,13 @@ STUDIES = {
     "ty1991_stock_null": Study("ty1991_studies:stock_null", None, 50, 1991, 2),
     "ty1991_lynx_null": Study("ty1991_studies:lynx_null", None, 50, 1991, 2),
     "ty1991_beaches": Study("ty1991_studies:beaches", None, 200, 1991),
+    "bh1992_estimates": Study("bh1992_studies:estimates", None, 100, 1992, 2),
+    "bh1992_refits": Study("bh1992_studies:refits", None, 5, shards=3),
+    "bh1992_exact_fits": Study("bh1992_studies:exact_fits", None, 2, shards=2),
+    "bh1992_recovery": Study("bh1992_studies:recovery", None, 12, 1992),
+    "bdy2007_tables": Study("bdy2007_studies:tables", "bdy2007_studies:summarise", 1000, 2007, 4),
+    "bdy2007_table_2_again": Study("bdy2007_studies:table_2_again", "bdy2007_studies:summarise", 2000, 2008),
+    "bdy2007_lynx_refit": Study("bdy2007_studies:lynx_refit", None, 1),
 }
 
 

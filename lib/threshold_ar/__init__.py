@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .backtesting import backtest as backtest
     from .continuous.car import CAR as CAR
     from .continuous.ctar import CTAR as CTAR
     from .continuous.fit_car import fit_car as fit_car
@@ -30,6 +31,7 @@ _MODULES = {
     "fit_car": "continuous.fit_car",
     "CTAR": "continuous.ctar",
     "fit_ctar": "continuous.fit_ctar",
+    "backtest": "backtesting",
     "ThresholdWarning": "errors",
 }
 __all__ = list(_MODULES)

@@ -107,6 +107,11 @@ def simulation(name: str) -> pd.DataFrame:
     return studies.read(name, home())
 
 
+def printed_only(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of our values that the paper prints too, for tables that it prints only in part."""
+    return {key: value for key, value in values.items() if f"{prefix}.{key}" in _published()}
+
+
 @cache
 def _published() -> dict[str, Entry]:
     return read_published(home())

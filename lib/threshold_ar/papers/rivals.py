@@ -1,12 +1,80 @@
-"""The models that Tong and Lim's threshold models were compared with."""
+"""The models that Tong and Lim's threshold models were compared with, all run by one recursion."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
 
+from .. import _calendar
 from .._checks import Floats
+from .._compiled import kernel
+from ..density.forecast import Forecast
+from ..density.mixture import mixture
+from ..discrete.fit import fit_setar
 from ..discrete.model import SETAR
+
+
+@dataclass(frozen=True)
+class Rival:
+    """``law(x, e)`` gives the next value's mean and sigma from the last ``lags`` values and shocks, latest first.
+
+    ``y`` is the series that it was fitted to, and ``coefficients`` what was estimated.
+    """
+
+    law: Callable[[Any, Any], tuple[Any, Any]]
+    lags: int
+    y: pd.Series
+    coefficients: Any = ()
+
+    def predict(self, y: pd.Series) -> pd.Series:
+        """One-step predictions. The shocks before the first one are taken as zero."""
+        x, shocks, means = y.to_numpy(), np.zeros(len(y)), np.full(len(y), np.nan)
+        for t in range(self.lags, len(y)):
+            means[t] = self.law(x[t - self.lags : t][::-1], shocks[t - self.lags : t][::-1])[0]
+            shocks[t] = x[t] - means[t]
+        return pd.Series(means, y.index)
+
+    def _paths(self, count: int, steps: int, seed: int, bounds: Any) -> Iterable[tuple[Floats, Any, Floats]]:
+        rng, recent = np.random.default_rng(seed), slice(-1, -self.lags - 1, -1)
+        x, e = list(self.y.iloc[recent]), list((self.y - self.predict(self.y)).fillna(0).iloc[recent])
+        for _ in range(steps):
+            mean, sigma = self.law(x, e)
+            mean, shock = np.clip(mean, *bounds), sigma * rng.standard_normal(count)
+            x, e = [mean + shock, *x[:-1]], [shock, *e[:-1]]
+            yield mean, sigma, x[0]
+
+    def simulate(self, runs: int, length: int = 10_000, seed: int = 1980) -> Floats:
+        """A row per run, after 500 steps. A run that explodes is held short of overflow, then set to NaN."""
+        limit = 1e12 * self.y.std()
+        paths = np.array(
+            [values for _, _, values in self._paths(runs, length + 500, seed, (-limit, limit))]
+        ).T
+        return np.where(np.abs(paths).max(axis=1, keepdims=True) < 0.9 * limit, paths[:, 500:], np.nan)
+
+    def forecast(self, steps: int) -> Forecast:
+        """From 4,000 paths. Their means stay within one range of the data, as Definition 5.1 suggests."""
+        bounds = 2 * self.y.min() - self.y.max(), 2 * self.y.max() - self.y.min()
+        densities = tuple(mixture(1.0, mean, sigma) for mean, sigma, _ in self._paths(4000, steps, 0, bounds))
+        return Forecast(densities, _calendar.continued(self.y.index, steps), self.y)
+
+
+def threshold(model: SETAR, y: pd.Series, switch: Callable[[Any], Any] | None = None) -> Rival:
+    """A SETAR or linear model. ``switch(x)`` replaces its threshold variable."""
+
+    def law(x: Any, _: Any) -> tuple[Any, Any]:
+        regime = np.searchsorted(model.thresholds, switch(x) if switch else x[model.delay - 1])
+        rows = model._own_rows.T[:, regime]
+        return sum((a * lag for a, lag in zip(rows[1:], x)), rows[0]), model.sigma[regime]
+
+    return Rival(law, model.lags, y)
+
+
+def by_direction(x: Any) -> Any:
+    """The threshold variable of (A1): a threshold of 3.3 on it is 3.4 on X(n-2) while the series rises."""
+    return x[1] - 0.1 * (x[0] >= x[1])
 
 
 def autocovariances(y: pd.Series, max_lag: int) -> Floats:
@@ -22,3 +90,109 @@ def yule_walker(y: pd.Series, lags: Iterable[int], covariances: Floats | None = 
     row[lag] = np.linalg.solve(c[np.abs(lag[:, None] - lag)], c[lag])
     row[0] = y.mean() * (1 - row.sum())
     return SETAR([row], sigma=np.sqrt(c[0] - row[lag] @ c[lag]))
+
+
+def harmonic_predictions(y: pd.Series, period: float) -> pd.Series:
+    """Campbell and Walker's mean, sine wave and AR(2), fitted to all of y."""
+    turns = np.exp(2j * np.pi * np.arange(len(y)) / period)
+    amplitude = 2 * np.mean((y.to_numpy() - y.mean()) / turns)
+    wave = (amplitude * turns).real
+    covariances = autocovariances(y, 2) - abs(amplitude) ** 2 / 2 * turns[:3].real
+    return wave + yule_walker(y, [1, 2], covariances).predict(y - wave)
+
+
+def regression(
+    y: pd.Series, features: Callable[[Any], Sequence[Any]], lags: int, centre: float = 0.0, first: Any = None
+) -> Rival:
+    """Least squares of ``y - centre`` on features of its lags, without an intercept, from the time ``first``."""
+    z = y - centre
+    table = (
+        pd.DataFrame(dict(enumerate(features([z.shift(lag) for lag in range(1, lags + 1)]))))
+        .dropna()
+        .loc[first:]
+    )
+    fit = fit_setar(z.loc[table.index], order=0, regimes=1, exog=table, exog_lags=[0], intercept=False)
+    slopes, sigma = fit.coefficients[0][1:], fit.model.sigma[0]
+
+    def law(x: Any, _: Any) -> tuple[Any, Any]:
+        return centre + sum(b * term for b, term in zip(slopes, features([lag - centre for lag in x]))), sigma
+
+    return Rival(law, lags, y, slopes)
+
+
+def cox(y: pd.Series) -> Rival:
+    return regression(y, lambda x: [x[0], x[1], x[0] ** 2, x[0] * x[1], x[1] ** 2], 2)
+
+
+def amplitude_dependent(y: pd.Series, order: int, weight: Callable[[Any], Any], first: Any = None) -> Rival:
+    """Lag i has the coefficient φ + π weight(its own value); the last lag has no π."""
+    return regression(y, lambda z: [*z, *(lag * weight(lag) for lag in z[:-1])], order, y.mean(), first)
+
+
+def exponential(y: pd.Series, order: int, gamma: float, first: Any = None) -> Rival:
+    return amplitude_dependent(y, order, lambda z: np.exp(-gamma * z**2), first)
+
+
+def threshold_polynomial(y: pd.Series, order: int, limit: float, first: Any = None) -> Rival:
+    return amplitude_dependent(y, order, lambda z: np.minimum(abs(z), limit), first)
+
+
+@kernel
+def _bilinear_residuals(x: Floats, terms: Any, coefficients: Floats, start: int) -> Floats:
+    e = np.zeros(len(x))
+    for t in range(start, len(x)):
+        e[t] = x[t]
+        for k in range(len(terms)):
+            i, j = terms[k]
+            e[t] -= coefficients[k] * (x[t - i] if i else 1.0) * (e[t - j] if j else 1.0)
+        e[t] = min(max(e[t], -1e50), 1e50)
+    return e[start:]
+
+
+def bilinear(y: pd.Series, numbers: pd.Series, start: int, refit: bool = False) -> Rival:
+    """Subba Rao's subset bilinear model, with residuals of zero for the first ``start`` values.
+
+    ``numbers`` is named as in the ledger: const, lagI (on the left side, so with its sign reversed) and xIeJ.
+    A refit keeps only those names, and starts from a model with no terms at all.
+    """
+    names = [name for name in numbers.index if name not in ("variance", "aic")]
+    pairs = [
+        (0, 0) if n == "const" else (n[3:], 0) if n.startswith("lag") else n[1:].split("e") for n in names
+    ]
+    terms = np.array(pairs).astype(np.int64)
+    signs, x = np.where((terms[:, 0] > 0) & (terms[:, 1] == 0), -1.0, 1.0), y.to_numpy(copy=True)
+    coefficients = signs * numbers[names].to_numpy()
+    if refit:
+        units, linear = x.std() ** (1.0 - np.count_nonzero(terms, axis=1)), terms[:, 1] == 0
+        scaled = np.zeros(len(terms))
+        for free in (linear, True):  # the linear part first
+            found = least_squares(
+                lambda b, free=free: _bilinear_residuals(x, terms, b * free * units, start) / x.std(),
+                scaled,
+                jac="3-point",
+                ftol=1e-15,
+                xtol=1e-15,
+                gtol=1e-12,
+            )
+            scaled = found.x * free
+        coefficients = scaled * units
+    sigma = np.sqrt(np.mean(_bilinear_residuals(x, terms, coefficients, start) ** 2))
+
+    def law(lags: Any, e: Any) -> tuple[Any, Any]:
+        return sum(
+            b * (lags[i - 1] if i else 1) * (e[j - 1] if j else 1) for b, (i, j) in zip(coefficients, terms)
+        ), sigma
+
+    criteria = {"variance": sigma**2, "aic": (len(x) - start) * np.log(sigma**2) + 2 * len(terms)}
+    return Rival(law, start, y, pd.Series(dict(zip(names, signs * coefficients)) | criteria))
+
+
+def bilinear_errors(y: pd.Series, ar: SETAR, slope: float, product: float, variance: float) -> Rival:
+    """Granger and Andersen's AR(2) whose error is ε(n) = slope ε(n-1) + product ε(n-2) η(n-1) + η(n)."""
+    const, a1, a2 = ar.coefficients[0]
+
+    def law(x: Any, eta: Any) -> tuple[Any, Any]:
+        now, last, before = (const + a1 * x[k] + a2 * x[k + 1] for k in range(3))
+        return now + slope * (x[0] - last) + product * (x[1] - before) * eta[0], np.sqrt(variance)
+
+    return Rival(law, 4, y)

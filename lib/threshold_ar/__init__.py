@@ -13,10 +13,13 @@ if TYPE_CHECKING:
     from .density.forecast import Forecast as Forecast
     from .density.law import Density as Density
     from .discrete.fit import fit_setar as fit_setar
+    from .discrete.linearity import linearity_test as linearity_test
     from .discrete.model import SETAR as SETAR
     from .discrete.nlar import NLAR as NLAR
     from .discrete.system import TARSC as TARSC
     from .errors import ThresholdWarning as ThresholdWarning
+    from .storage import load_model as load_model
+    from .storage import save_model as save_model
 
 # Names load on first use, so that the command starts without importing numba or SciPy.
 _MODULES = {
@@ -32,6 +35,9 @@ _MODULES = {
     "CTAR": "continuous.ctar",
     "fit_ctar": "continuous.fit_ctar",
     "backtest": "backtesting",
+    "linearity_test": "discrete.linearity",
+    "save_model": "storage",
+    "load_model": "storage",
     "ThresholdWarning": "errors",
 }
 __all__ = list(_MODULES)

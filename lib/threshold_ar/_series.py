@@ -115,7 +115,8 @@ def aligned(values: Any, index: pd.Index, name: str, *, ahead: int = 0) -> np.nd
     """
     series = as_series(values, name)
     plain = isinstance(index, pd.RangeIndex) and not isinstance(series.index, pd.RangeIndex)
-    if isinstance(values, pd.Series) and not series.index[: len(index)].equals(index):
+    by_time = isinstance(values, pd.Series) and series.index[: len(index)].equals(index)
+    if isinstance(values, pd.Series) and not by_time:
         shared = index.isin(series.index)
         if series.index.is_unique and shared.any() and not (plain and len(series) == len(index)):
             later = series.reindex(_calendar.continued(index, ahead)) if ahead else ()
@@ -125,7 +126,7 @@ def aligned(values: Any, index: pd.Index, name: str, *, ahead: int = 0) -> np.nd
                 f"{name} cannot be matched to y by time: its index repeats or has no time in common with "
                 "y's. Give both the same index, or pass plain arrays to match them by position."
             )
-    if len(series) < len(index) or (len(series) > len(index) and not ahead):
+    if len(series) < len(index) or (len(series) > len(index) and not ahead and not by_time):
         raise ValueError(f"{name} has {len(series):,} values, but y has {len(index):,} times. Give one each.")
     padded = np.full(len(index) + ahead, np.nan)
     padded[: len(series)] = series.to_numpy()[: len(padded)]

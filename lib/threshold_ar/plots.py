@@ -10,6 +10,8 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from .density.forecast import FAN_LEVELS
+
 if TYPE_CHECKING:
     from .density.law import Density
 
@@ -93,10 +95,6 @@ def plot_density(density: "Density", level: float) -> Figure:
     return figure
 
 
-FAN_LEVELS = (0.95, 0.8, 0.5)
-FAN_SHARES = sorted([0.5, *(round(0.5 + side * level / 2, 3) for level in FAN_LEVELS for side in (-1, 1))])
-
-
 def plot_fan(history: pd.Series, quantiles: pd.DataFrame) -> Figure:
     """A fan chart of the quantiles at ``FAN_SHARES``."""
     recent = history.iloc[-max(40, 3 * len(quantiles)) :]
@@ -123,5 +121,20 @@ def plot_profile(profile: pd.Series, estimate: float, reference: float, label: s
         axes.axvline(estimate, color=VERMILION, lw=1, label="estimate")
         axes.axhline(reference, color=GREY, ls="--", label=label)
         axes.set(xlabel="threshold", ylabel=str(profile.name))
+        legend_above(figure)
+    return figure
+
+
+def plot_responses(table: pd.DataFrame, level: float) -> Figure:
+    names = table.columns.unique(0)
+    with _panels(1, len(names), 3.0, sharey=True, squeeze=False) as (figure, [row]):
+        for axes, name in zip(row, names):
+            band = table[name, "lower"], table[name, "upper"]
+            axes.fill_between(table.index, *band, alpha=0.25, lw=0, label=f"{level:.0%} of histories")
+            axes.plot(table[name, "mean"], label="mean response")
+            axes.axhline(0, color=GREY, lw=0.8)
+            axes.set(title=f"shock in the {name} regime", xlabel="steps after the shock")
+            axes.locator_params("x", integer=True)
+        row[0].set(ylabel="change in the series")
         legend_above(figure)
     return figure

@@ -45,6 +45,7 @@ STUDIES = {
     "bdy2007_tables": Study("bdy2007_studies:tables", "bdy2007_studies:summarise", 1000, 2007, 4),
     "bdy2007_table_2_again": Study("bdy2007_studies:table_2_again", "bdy2007_studies:summarise", 2000, 2008),
     "bdy2007_lynx_refit": Study("bdy2007_studies:lynx_refit", None, 1),
+    "guide_calibration": Study("guide_studies:calibration", "guide_studies:rates", 400, 1),
 }
 
 

@@ -12,6 +12,8 @@ from .law import Density
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FAN_LEVELS = (0.95, 0.8, 0.5)
+FAN_SHARES = sorted([0.5, *(round(0.5 + side * level / 2, 3) for level in FAN_LEVELS for side in (-1, 1))])
 NOTE = "The parameters are treated as known, so the intervals leave out the error of estimating them."
 
 
@@ -91,7 +93,7 @@ class Forecast:
 
     def plot(self) -> "Figure":
         """Draw a fan chart after the end of the series."""
-        from ..plots import FAN_SHARES, plot_fan
+        from ..plots import plot_fan
 
         return plot_fan(self.history, self.quantile(FAN_SHARES))
 

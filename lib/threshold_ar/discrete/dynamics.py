@@ -147,7 +147,7 @@ class Dynamics(ABC):
         if unknown and np.isnan(path[step]).any():
             raise ValueError(
                 f"Step {step + 1} needs values of {', '.join(unknown)} that were not given: the path is too "
-                f"short or has a gap. Pass it through all {len(path):,} steps, or ask for at most {step}."
+                f"short or has a gap. Give it for all {len(path):,} steps, or ask for at most {step}."
             )
         warnings.warn(f"The path diverges: it overflows at step {step + 1:,}.", DivergenceWarning, 3)
         return path

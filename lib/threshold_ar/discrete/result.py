@@ -13,6 +13,7 @@ from .._series import future_values, named_columns
 from .._text import regime_names
 from ..density.forecast import Forecast
 from ..diagnostics import diagnose
+from . import inference
 from .design import Design, Regressor
 from .distributions import MAX_HORIZON
 from .model import SETAR
@@ -205,6 +206,43 @@ class SETARFit:
     def diagnostics(self) -> pd.DataFrame:
         """Tests that the innovations are independent, normal and stable."""
         return diagnose(self.innovations, pd.Series(self._design.data.z[self._design.rows - self.delay]))
+
+    def profile(self, which: int = 0) -> pd.DataFrame:
+        """The criterion and the likelihood ratio at each place for a threshold, the orders and delay held."""
+        return inference.threshold_profile(self, which)[0]
+
+    def threshold_interval(self, level: float = 0.95, which: int = 0) -> tuple[float, float]:
+        """A confidence interval for a threshold, by inverting the likelihood ratio (Hansen 2000).
+
+        It spans every threshold that is not rejected, within the range that ``trim`` allows, and tends to cover
+        more often than ``level``. With three regimes, ``which=1`` is the upper threshold.
+        """
+        table, next_values = inference.threshold_profile(self, which)
+        kept = np.flatnonzero(table["likelihood ratio"] <= inference.critical_ratio(level))
+        low, high = table.index[kept[0]], next_values[kept[-1]]
+        return float(min(low, self.thresholds[which])), float(max(high, self.thresholds[which]))
+
+    def plot_profile(self, level: float = 0.95, which: int = 0) -> "Figure":
+        """Draw the likelihood ratio against the threshold; the interval is where it is below the line."""
+        from ..plots import plot_profile
+
+        ratio, limit = self.profile(which)["likelihood ratio"], inference.critical_ratio(level)
+        return plot_profile(ratio, self.thresholds[which], limit, f"{level:.0%} limit")
+
+    def impulse_response(
+        self,
+        steps: int = 20,
+        shock: float = 1.0,
+        regime: int | str | None = None,
+        level: float = 0.9,
+        seed: Seed = 0,
+    ) -> inference.ImpulseResponse:
+        """Generalised impulse responses (Koop, Pesaran and Potter 1996), by the regime in which the shock falls.
+
+        ``shock`` is in pooled residual standard deviations, and is added to the usual noise. Up to 200 observed
+        histories of each regime, or of the one named, are each run on 500 times with and without it.
+        """
+        return inference.impulse_response(self, steps, shock, regime, level, seed)
 
     def to_frame(self) -> pd.DataFrame:
         """The coefficients and their standard errors, labelled by regime and term."""

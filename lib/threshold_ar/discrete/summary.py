@@ -56,9 +56,9 @@ def _searched(fit: "SETARFit") -> str:
     if any(fewest < most for fewest, most in search.sizes):
         parts.append(f"orders up to {max(lag for column, lag in design.regressors if column == 0)}")
     if len(design.delays) > 1 and fit.model.regimes > 1:
-        parts.append(f"delay among {', '.join(map(str, design.delays))}")
+        parts.append(f"delay among {len(design.delays)} from {design.delays[0]} to {design.delays[-1]}")
     if search.candidates is not None:
         parts.append(f"thresholds among {len(search.candidates):,} candidates")
     elif search.thresholds is None:
-        parts.append(f"every threshold that leaves {search.trim:.0%} of the rows in each regime")
+        parts.append(f"every threshold ({search.trim:.0%} trimmed)")
     return "; ".join(parts)

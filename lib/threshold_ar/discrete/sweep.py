@@ -80,3 +80,48 @@ def sweep(
                     lowest, best = rss * discount, k
         scores[stop], counts[stop] = seen * np.log(lowest / seen) + cost * last, best - intercept
     return scores, counts, d, r
+
+
+@kernel
+def recursive_residuals(table: Floats) -> Floats:
+    """The standardised error of predicting each row's last entry by least squares on the rows before it."""
+    size = table.shape[1]
+    d, r, errors = np.zeros(size), np.zeros((size, size)), np.empty(len(table))
+    for row in range(len(table)):
+        x, d[-1] = table[row].copy(), 0.0
+        _add_row(d, r, x, row + 1)
+        errors[row] = np.sign(x[-1]) * np.sqrt(d[-1])
+    return errors
+
+
+@kernel
+def least_rss(
+    values: Floats, z: Floats, rows: Integers, offsets: Integers, fewest: int, regimes: int
+) -> Floats:
+    """For each series, the least RSS with one, two and perhaps three regimes, over all delays and splits.
+
+    ``values`` has a row per series, as ``sweep`` reads it; ``z`` has the axes (series, delay, row).
+    """
+    n, size = len(rows), len(offsets) - 1
+    best = np.full((len(values), 3), np.inf)
+    for series in range(len(values)):
+        x = values[series]
+        for delay in range(z.shape[1]):
+            order = np.argsort(z[series, delay])
+            level, ordered = z[series, delay][order], rows[order]
+            counts = np.array(
+                [k for k in range(fewest, n + 1) if k == n or (k <= n - fewest and level[k] > level[k - 1])]
+            )
+            low = sweep(x, ordered, offsets, 1, counts, size, 0.0)[0]
+            high = sweep(x, ordered[::-1].copy(), offsets, 1, n - counts[::-1], size, 0.0)[0][::-1]
+            best[series, 0] = low[-1]
+            for i in range(len(counts) - 1):
+                best[series, 1] = min(best[series, 1], low[i] + high[i])
+                if regimes == 3:
+                    middle = sweep(x, ordered[counts[i] :], offsets, 1, counts[i:-1] - counts[i], size, 0.0)[
+                        0
+                    ]
+                    for j in range(i, len(counts) - 1):
+                        if counts[j] - counts[i] >= fewest:
+                            best[series, 2] = min(best[series, 2], low[i] + middle[j - i] + high[j])
+    return best

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+MAX_BYTES = 1_000_000_000  # of a file that we read
+
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content

@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from .fit import fit, forecast
 from .reproduce import reproduce
 from .verify import verify
 
@@ -15,6 +16,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(fit)
+app.command()(forecast)
 app.command()(verify)
 app.command()(reproduce)
 
@@ -23,8 +26,12 @@ def main() -> None:
     # Options after "--" belong to Snakemake, and must not be taken for the folder.
     arguments = sys.argv[1:]
     split = arguments.index("--") if arguments[:1] == ["reproduce"] and "--" in arguments else len(arguments)
+    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show must not stop the run
+        getattr(stream, "reconfigure", dict)(errors="replace")
     try:
         app(arguments[:split], prog_name="threshold-ar", obj=arguments[split + 1 :])
     except (ValueError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        sys.exit("Error: the memory ran out. Use a shorter series, or lower orders.")

@@ -32,13 +32,16 @@ class NotebookError(RuntimeError):
 
 
 def execute(
-    source: Path, parameters: dict[str, Any] | None = None, log: Callable[[str], Any] = lambda _: None
+    source: Path,
+    parameters: dict[str, Any] | None = None,
+    log: Callable[[str], Any] = lambda _: None,
+    folder: Path | None = None,
 ) -> NotebookNode:
-    """Run a py:percent notebook in its own folder, and return it free of whatever varies between runs."""
+    """Run a py:percent notebook in its own or another folder, and return it free of whatever varies between runs."""
     os.environ.pop("MPLBACKEND", None)  # Agg would drop inline figures without a word
     # The kernel is "python" on the path, and ours may not be activated.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    notebook = jupytext.read(source)
+    notebook = jupytext.reads(source.read_text("utf-8"), "py:percent")
     notebook.metadata = nbformat.from_dict(METADATA)
     place = "its start"
 
@@ -55,7 +58,7 @@ def execute(
             kernel_name="python3",
             language="python",
             progress_bar=False,
-            cwd=source.parent,
+            cwd=folder or source.parent,
             on_cell_execute=note_cell,
             extra_arguments=["--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"],
         )

@@ -1,0 +1,94 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Test, fit and forecast a series of your own
+#
+# This guide takes one series from a linearity test to a forecast. The lynx stands in for yours: any pandas Series
+# or array will do, such as `pd.read_csv("mine.csv", index_col=0)["count"]`. The command `threshold-ar fit mine.csv`
+# does the same without Python.
+
+# %%
+import numpy as np
+import pandas as pd
+import threshold_ar as ta
+from threshold_ar.compendium.display import show, simulation
+
+y = np.log10(ta.load_dataset("lynx")).rename("log₁₀ lynx")
+
+# %% [markdown]
+# ## Is there a threshold?
+#
+# A search always finds a best threshold, so test first. The default test allows for having searched both the
+# threshold and the delay.
+
+# %%
+print(ta.linearity_test(y, order=2))
+
+# %% [markdown]
+# ## Fit
+#
+# Whatever you leave out is searched. BIC picks smaller models than the default, AIC.
+
+# %%
+fit = ta.fit_setar(y, order=2)
+print(fit.summary())
+show(fit.plot(), "The fit. Each year is marked by its regime.")
+
+# %%
+print("95% interval for the threshold: {:.2f} to {:.2f}".format(*fit.threshold_interval(0.95)))
+show(fit.plot_profile(), "The interval spans the thresholds at which the curve is below the line.")
+show(fit.diagnostics(), "Checks on the residuals. A small p-value speaks against the model.", digits=2)
+
+# %% [markdown]
+# ## Forecast
+#
+# The forecast is a whole density for each year, computed by integration. In a threshold model the effect of a shock
+# also depends on when it strikes.
+
+# %%
+forecast = fit.forecast(10)
+show(forecast.plot(), "The parameters are treated as known.")
+show(forecast.to_frame().iloc[[0, 4, 9]], "Central 95% intervals.", digits=2)
+show(fit.impulse_response(12).plot(), "The response to a shock of one residual standard deviation.")
+
+# %% [markdown]
+# ## Does it forecast better?
+#
+# A back-test refits at each origin, and scores forecasts of values that the fit has not seen.
+
+# %%
+methods = {
+    "threshold": lambda past: ta.fit_setar(past, order=2),
+    "linear": lambda past: ta.fit_setar(past, order=2, regimes=1),
+}
+scores = {name: ta.backtest(y, method, first=85, steps=2).scores for name, method in methods.items()}
+show(pd.concat(scores), "Lower mse and higher log_score are better.", digits=3)
+
+# %% [markdown]
+# ## How far to trust the tests and the interval
+#
+# We simulated series of 200 values, and tested each at the 5% level with order 2 and delays 1 and 2. The first two
+# models have a linear mean, so a good test rejects them 5% of the time. When the variance changes with the level,
+# use `heteroskedastic=True`.
+
+# %%
+stored = simulation("guide_calibration")
+rates = stored.set_index(
+    stored["what"].str.split(": ", expand=True).pipe(pd.MultiIndex.from_frame, names=["model", "test"])
+)["rate"]
+show(
+    rates.drop("coverage", level="model").unstack(0, sort=False),
+    f"Share of {stored.attrs['replicates']} series rejected.",
+    digits=2,
+)
+show(
+    rates["coverage"].rename_axis("criterion"),
+    "Share of 95% intervals that hold the true threshold.",
+    digits=2,
+)

@@ -1,24 +1,68 @@
-"""The SETAR search."""
+"""The SETAR search and the linearity test, against tsecon and, if it is installed, R's TSA."""
 
+import shutil
+import subprocess
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 
+import numpy as np
 import threshold_ar as ta
-from timing import Row, timed
+import tsecon
+from timing import Row, require, timed
 
 MODEL = ta.SETAR([[0.6, 0.7, -0.3], [-0.4, -0.4, 0.25]], [0.2], delay=2)
+TSA = """y <- scan(file("stdin"), quiet=TRUE); suppressMessages(library(TSA))
+t <- system.time(fits <- lapply(1:4, function(d) TSA::tar(y, 10, 10, d, a=.15, b=.85)))
+cat(t[["elapsed"]], format(fits[[which.min(sapply(fits, function(f) f$AIC))]]$thd, digits=15),
+    as.character(packageVersion("TSA")))"""
+
+
+def full_search(y: np.ndarray) -> object:
+    return ta.fit_setar(y, max_order=10, delay=[1, 2, 3, 4])
+
+
+def against_peers() -> Iterator[Row]:
+    y, work = MODEL.simulate(20_000, seed=1), "Full search, orders to 10, 4 delays, n = 20,000"
+    ours, fit = timed(partial(full_search, y))
+    theirs, fits = timed(lambda: [tsecon.setar(y, p, delays=[1, 2, 3, 4]) for p in range(1, 11)])
+    require(abs(fits[1]["threshold"] - fit.thresholds[0]) < 1e-9, work)
+    yield Row(work, ours, "tsecon, equal orders only", theirs)
+    if shutil.which("Rscript"):
+        r = subprocess.run(
+            ["Rscript", "-e", TSA], input="\n".join(map(str, y)), capture_output=True, text=True
+        )
+        if r.returncode == 0:
+            seconds, threshold, version = r.stdout.split()
+            require(abs(float(threshold) - fit.thresholds[0]) < 1e-9, work)
+            yield Row(work, ours, f"TSA {version}", float(seconds))
+    ours, fit = timed(lambda: ta.fit_setar(y, order=2, delay=2, criterion="ssr"))
+    theirs, other = timed(lambda: tsecon.setar(y, 2, delay=2))
+    require(abs(other["threshold"] - fit.thresholds[0]) < 1e-9, "one scan")
+    yield Row("One scan with given orders, n = 20,000", ours, "tsecon", theirs)
+
+    lynx = np.log10(ta.load_dataset("lynx").to_numpy())
+    ours, test = timed(lambda: ta.linearity_test(lynx, 2, 2))
+    theirs, other = timed(lambda: tsecon.setar_test(lynx, 2, delay=2, n_boot=1000, seed=0))
+    require(abs(other["stat"] - test.statistic) < 1e-6, "linearity test")
+    yield Row("Linearity test on the lynx, 1,000 replicates", ours, "tsecon", theirs)
+    yield Row(
+        "The same with regenerated series",
+        timed(lambda: ta.linearity_test(lynx, 2, 2, bootstrap="regenerated"))[0],
+    )
 
 
 def rows() -> Iterator[Row]:
-    for n in (20_000, 100_000, 1_000_000):
+    yield from against_peers()
+    for n in (100_000, 1_000_000):
         y = MODEL.simulate(n, seed=1)
-        seconds, _ = timed(lambda y=y: ta.fit_setar(y, max_order=10, delay=[1, 2, 3, 4]))
+        seconds, _ = timed(partial(full_search, y))
         tracemalloc.start()
-        ta.fit_setar(y, max_order=10, delay=[1, 2, 3, 4])
+        full_search(y)
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        yield Row(f"Full search, n = {n:,}", seconds, remark=f"{peak:.0f} MB at the peak")
-
-
-if __name__ == "__main__":
-    print(*rows(), sep="\n")
+        yield Row(f"Full search, n = {n:,}", seconds, remark=f"{peak:.0f} MB allocated at the peak")
+    yield Row(
+        "Three regimes, every pair of thresholds, order 2, n = 2,000",
+        timed(lambda: ta.fit_setar(y[:2000], 2, regimes=3))[0],
+    )

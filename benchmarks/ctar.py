@@ -1,0 +1,32 @@
+"""Threshold models in continuous time, for which there is no peer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import threshold_ar as ta
+from threshold_ar.compendium import studies
+from threshold_ar.papers.ty1991_studies import stock_returns
+from timing import Row, timed
+
+
+def rows() -> Iterator[Row]:
+    ibm, sunspots = stock_returns("ibm2"), ta.load_dataset("sunspots_textbook")
+    first = ta.CTAR([[2.77], [0.40]], [-0.84, -0.58], [2.69, 1.13], [-0.56])
+    second = ta.CTAR([[8.74, 0.33], [0.55, 0.46]], [31.6, 23.0], [43.3, 28.4], [10])
+    yield Row("CTAR(1) likelihood, 218 IBM returns", timed(lambda: first.loglik(ibm))[0])
+    remark = f"error estimate {second.loglik_error(sunspots):.2f} included"
+    yield Row(
+        "CTAR(2) likelihood, 100 sunspot numbers", timed(lambda: second.loglik(sunspots))[0], remark=remark
+    )
+    times = np.arange(10**7) * 0.001
+    y = ta.CTAR([[6], [1.5]], [-0.5, -0.4], 1, [0]).simulate(times, seed=1, step=0.0011)
+    yield Row(
+        "Girsanov fit with threshold search, n = 10,000,000",
+        timed(lambda: ta.fit_ctar(y, times, 1, "girsanov"))[0],
+    )
+    seconds, _ = timed(lambda: studies.rows("bdy2007_tables", 1, range(32)))
+    yield Row(
+        "Tables 1-4 of 2007: 32 of the 1,000 replicates, one core",
+        seconds,
+        remark=f"{seconds / 32 / 3.4e-3:.0f} ns a step",
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from .._checks import Floats, one_of, vector, whole
 from .._compiled import threaded_map
@@ -144,9 +145,13 @@ def fit_ctar(
         raise ValueError("A known b or sigma is supported by method='girsanov' only.")
     else:
         shown = sys.stderr.isatty() if progress is None else progress
-        fit = _profile(
-            _Problem(data, order, method), _candidates(data, order, threshold, trim), threshold is None, shown
-        )
+        with threadpool_limits(1):  # threads slow down linear algebra on matrices this small
+            fit = _profile(
+                _Problem(data, order, method),
+                _candidates(data, order, threshold, trim),
+                threshold is None,
+                shown,
+            )
     for note in fit.notes:
         warnings.warn(note, AccuracyWarning, 2)
     return fit

@@ -45,14 +45,16 @@ def _in_lanes(_: Any, a: Any, series: Any, x: Any, out: Any) -> Any:
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         lanes, whole = ir.VectorType(ir.DoubleType(), 2 * a.count**2), ir.IntType(32)
         data = context.make_array(series)(context, builder, arguments[1]).data
-        factor = total = lanes(None)
+        x = lanes(None)
         for lane in range(lanes.count):
-            factor = builder.insert_element(factor, arguments[2], whole(lane))
-        for power in reversed(range(2 * a.count + 12)):
+            x = builder.insert_element(x, arguments[2], whole(lane))
+        square, halves = builder.fmul(x, x), [lanes(None), lanes(None)]
+        for power in reversed(range(2 * a.count + 12)):  # even and odd powers apart, which halves the wait
             row = builder.bitcast(builder.gep(data, [whole(power * lanes.count)]), lanes.as_pointer())
-            total = builder.fmul(total, factor, flags=["contract"])
-            total = builder.fadd(total, builder.load(row, align=8), flags=["contract"])
-        builder.store(builder.fmul(total, factor), builder.bitcast(arguments[3], lanes.as_pointer()), align=8)
+            product = builder.fmul(halves[power % 2], square, flags=["contract"])
+            halves[power % 2] = builder.fadd(product, builder.load(row, align=8), flags=["contract"])
+        total = builder.fadd(builder.fmul(halves[0], x), builder.fmul(halves[1], square))
+        builder.store(total, builder.bitcast(arguments[3], lanes.as_pointer()), align=8)
 
     return types.none(a, series, x, out), build
 
@@ -88,13 +90,13 @@ def _compose(p: int, first: Floats, table: Floats, then: int, work: Floats) -> N
 def _transition(
     a: Coefficients, series: Floats, table: Floats, gap: float, out: Floats, work: Floats
 ) -> None:
-    ticks = int(min(gap / _TICK, 2.0**59))
+    ticks = int(min(gap * (1 / _TICK), 2.0**59))
     rest = min(gap - ticks * _TICK, _TICK)
     _taylor(a, series, rest, out)
     level = 0
     while ticks:
-        _compose(len(a), out, table, np.uint64(level + ticks % _RADIX), work)
-        ticks //= _RADIX
+        _compose(len(a), out, table, np.uint64(level + (ticks & (_RADIX - 1))), work)
+        ticks >>= 6
         level += _RADIX
 
 
@@ -179,13 +181,15 @@ def _filter(
 ) -> tuple[float, float, float, float]:
     p = len(a)
     squares, cross, units, logs, product = 0.0, 0.0, 0.0, 0.0, 1.0
-    step, work, moved = _scratch(a), _scratch(a), _scratch(a)
+    step, coming, work, moved = _scratch(a), _scratch(a), _scratch(a), _scratch(a)
     rows, d, weights = _scratch(a), _scratch(a), _scratch(a)  # rows: U, then the two state means
     for entry in range(2 * p * p):
-        step[entry] = endless[entry]
+        coming[entry] = endless[entry]
     for n in range(len(y)):
-        if n and (n == 1 or gaps[n - 1] != gaps[n - 2]):
-            _transition(a, series, table, rate * gaps[n - 1], step, work)
+        for entry in range(2 * p * p):
+            step[entry] = coming[entry]
+        if n < len(gaps) and (n == 0 or gaps[n] != gaps[n - 1]):  # a step early, so that nothing waits for it
+            _transition(a, series, table, rate * gaps[n], coming, work)
         for row in range(p + 2):
             for i in range(p):
                 total = rows[row * p + i]

@@ -12,6 +12,7 @@ from .._compiled import kernel
 
 # Columns are scaled to unit size, so a squared entry below this is round-off from an exact dependence.
 NEGLIGIBLE = 1e-24
+_BLOCK = 32
 
 
 @kernel(inline="always")
@@ -56,12 +57,15 @@ def sweep(
     last = size - 1
     d, r, x = np.zeros(size), np.zeros((size, size)), np.ones(size)
     scores, counts = np.empty(len(stops)), np.empty(len(stops), np.int64)
-    seen = 0
+    block, seen = np.ones((_BLOCK, size)), 0
     for stop in range(len(stops)):
         while seen < stops[stop]:
-            x[0] = 1.0
-            for i in range(len(offsets)):
-                x[intercept + i] = values[np.uint64(rows[seen] + offsets[i])]
+            if seen % _BLOCK == 0:  # fetching rows together overlaps their waits for memory
+                for k in range(min(_BLOCK, len(rows) - seen)):
+                    for i in range(len(offsets)):
+                        block[k, intercept + i] = values[np.uint64(rows[seen + k] + offsets[i])]
+            for i in range(size):
+                x[i] = block[np.uint64(seen % _BLOCK), i]
             seen += 1
             _add_row(d, r, x, seen)
         rss, best = max(d[last], NEGLIGIBLE * seen), last

@@ -1,27 +1,111 @@
-"""What ships: the wheel and the lock."""
+"""What ships: the wheel, the sdist, the lock, the README's counts, and the shape of the library."""
 
+import ast
 import os
+import re
 import subprocess
 import sys
+import tarfile
 import zipfile
+from collections import Counter
 
-from helpers import ROOT
+import pytest
+import threshold_ar as ta
+from helpers import ROOT, command
+from threshold_ar.compendium.ledger import PAPERS, read_ledger
+from threshold_ar.compendium.verdicts import AGREEING
+
+LIBRARY = ROOT / "lib/threshold_ar"
 
 
-def test_the_wheel_carries_the_data_and_the_ledger(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    [wheel] = tmp_path.glob("*.whl")
-    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+def build(kind, source, folder):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder],
+        cwd=source,
+        check=True,
+        capture_output=True,
+    )
+    [built] = folder.iterdir()
+    return built
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The options that run a command from a wheel, itself built from the sdist, outside the checkout."""
+    folder = tmp_path_factory.mktemp("elsewhere")
+    with tarfile.open(build("sdist", ROOT, folder / "sdist")) as archive:
+        archive.extractall(folder / "source", filter="data")
+    zipfile.ZipFile(build("wheel", next((folder / "source").iterdir()), folder / "wheel")).extractall(
+        folder / "site"
+    )
+    return {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(folder / "site")}}
+
+
+def test_the_wheel_carries_the_data_and_the_ledger(installed):
     script = (
         "import threshold_ar as ta; from threshold_ar._home import home\n"
-        "from threshold_ar.compendium.ledger import read_ledger\n"
-        "print(home().parent.parent.name, len(ta.load_dataset('lynx')), read_ledger(home())[0].verdict)"
+        "print(home().parent.parent.name, len(ta.load_dataset('lynx')))"
     )
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    output = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True)
-    assert output.split() == ["site", "114", "exact"]
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, **installed).split() == [
+        "site",
+        "114",
+    ]
+    assert "1876" in command("verify", **installed).stdout
+
+
+def test_the_wheel_regenerates_a_paper_and_writes_a_report(installed):
+    result = command("reproduce", "my copy", "--paper", "mt1990", **installed)
+    assert result.returncode == 0 and result.stderr.count("ran notebooks/mt1990") == 3, result.stderr
+    assert (
+        command("fit", "my copy/data/series/lynx.csv", "--report", "lynx.html", **installed).returncode == 0
+    )
 
 
 def test_the_lock_names_no_host():
     assert "://" not in (ROOT / "requirements.lock").read_text()
+
+
+def test_the_readme_has_the_ledgers_counts():
+    readme, entries = (ROOT / "README.md").read_text(), read_ledger(ROOT)
+    for key, title in PAPERS.items():
+        counts = Counter(
+            "agree" if entry.verdict in AGREEING else entry.verdict for entry in entries if entry.paper == key
+        )
+        numbers = " | ".join(str(counts[name]) for name in ("agree", "differs", "unavailable", "input"))
+        assert f"[{title}](notebooks/{key}) | {numbers} |" in readme
+
+
+def test_the_public_names_are_those_in_the_manual():
+    assert set(ta.__all__) == set(re.findall(r":: threshold_ar\.(\w+)\n", (ROOT / "docs/api.md").read_text()))
+
+
+def imports(path):
+    """Each relative import of a module, as (file or package, names)."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            yield (
+                path.parents[node.level - 1].joinpath(*(node.module or "").split(".")),
+                [name.name for name in node.names],
+            )
+
+
+def test_imports_run_one_way():
+    ranks = {"density": 1, "discrete": 2, "continuous": 2, "papers": 3, "compendium": 3, "cli": 4}
+    for path in LIBRARY.glob("*/*.py"):
+        for target, _ in imports(path):
+            own, other = path.parent.name, (*target.relative_to(LIBRARY).parts, "")[0]
+            assert other == own or other not in ranks or ranks[other] < ranks.get(own, 0), (path, other)
+
+
+def test_no_kernel_calls_one_in_another_file_which_its_cache_would_not_watch():
+    def kernels(path):
+        functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
+        return [f for f in functions if any(ast.unparse(d).startswith("kernel") for d in f.decorator_list)]
+
+    for path in LIBRARY.rglob("*.py"):
+        imported = {name for _, names in imports(path) for name in names}
+        for function in kernels(path):
+            used = {
+                node.id for part in function.body for node in ast.walk(part) if isinstance(node, ast.Name)
+            }
+            assert not used & imported, (path, function.name)

@@ -187,7 +187,9 @@ def _continuous(analysis: Analysis, y: pd.Series, kind: str, announce: Callable[
     announce("Maximising the likelihood")
     if kind == "ctar":
         analysis.fit = analysis.preferred = fit = fit_ctar(y, order=order or 1)
-        analysis.conclusion = f"The threshold raises the log-likelihood by {fit.loglik - fit.linear_loglik:.1f}; see the caution below."
+        analysis.conclusion = (
+            f"The threshold adds {fit.loglik - fit.linear_loglik:.1f} to the log-likelihood."
+        )
         return
     analysis.fit = analysis.linear = analysis.preferred = linear = fit_car(
         y, order=order, max_order=request.max_order

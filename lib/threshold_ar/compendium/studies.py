@@ -38,7 +38,7 @@ STUDIES = {
     "ty1991_stock_null": Study("ty1991_studies:stock_null", None, 50, 1991, 2),
     "ty1991_lynx_null": Study("ty1991_studies:lynx_null", None, 50, 1991, 2),
     "ty1991_beaches": Study("ty1991_studies:beaches", None, 200, 1991),
-    "bh1992_estimates": Study("bh1992_studies:estimates", None, 100, 1992, 2),
+    "bh1992_estimates": Study("bh1992_studies:estimates", None, 100, 1992, 4),
     "bh1992_refits": Study("bh1992_studies:refits", None, 5, shards=3),
     "bh1992_exact_fits": Study("bh1992_studies:exact_fits", None, 2, shards=2),
     "bh1992_recovery": Study("bh1992_studies:recovery", None, 12, 1992),

@@ -17,6 +17,7 @@ from ..datasets import DATASETS
 from .ledger import PAPERS, TAG, Entry, exhibit_files, read_findings, read_ledger
 from .verdicts import AGREEING, VERDICTS
 
+_KATEX = Path("/usr/share/javascript/katex")  # Debian's libjs-katex
 _COLOURS = {"agrees": "#0072B2", "differs": "#D55E00", "unavailable": "#999999", "input": "#DDDDDD"}
 
 
@@ -123,6 +124,10 @@ def copy_notebooks(root: Path, source: Path) -> str:
 
 def gather(root: Path, source: Path) -> None:
     shutil.copytree(root / "docs", source, dirs_exist_ok=True)
+    if (_KATEX / "katex.min.css").is_file():
+        (source / "_static/katex/fonts").mkdir(parents=True)
+        for path in [_KATEX / "katex.min.css", *_KATEX.glob("fonts/*.woff2")]:
+            shutil.copyfile(path, source / "_static/katex" / path.relative_to(_KATEX))
     entries = read_ledger(root)
     pages = {
         "gallery": copy_notebooks(root, source),

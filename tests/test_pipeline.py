@@ -132,3 +132,19 @@ def test_a_folder_with_other_files_is_refused(tmp_path):
     result = command("reproduce", tmp_path)
     assert result.returncode == 2 and "holds other files" in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
+
+
+def test_resume_keeps_finished_shards_and_the_shard_count_changes_nothing(small):
+    (small / SOURCE).write_text(SMALL + '\n# %%\nstudy = "ty1991_beaches"\n')
+    summary, shards = small / "data/simulations/ty1991_beaches.json", small / "build/shards/ty1991_beaches"
+
+    def run(count):
+        settings = ["--until", "study", "--config", "replicates=6", f"shards={count}"]
+        assert command("reproduce", "--resume", "--", *settings, cwd=small).returncode == 0
+        return summary.read_text()
+
+    in_two, finished = run(2), (shards / "1991_0_3.csv").stat().st_mtime_ns
+    for lost in (shards / "1991_3_6.csv", summary, small / "build/simulations" / summary.name):
+        lost.unlink()
+    assert run(2) == in_two and (shards / "1991_0_3.csv").stat().st_mtime_ns == finished
+    assert run(1) == in_two

@@ -91,6 +91,7 @@ def run(root: Path, papers: Sequence[str], cores: int | None, resume: bool, opti
     """Run Snakemake, and return its exit status."""
     command = [sys.executable, "-m", "snakemake", "all", "--cores", str(cores or "all"), "--keep-going"]
     command += ["--rerun-incomplete", "--scheduler", "greedy", "--quiet", "rules", "host", "reason"]
+    command += ["--nolock"]  # writes are atomic, and a lock left by a killed run would block --resume
     command += [] if resume else ["--forceall"]
     options = list(options)
     if papers:  # Snakemake honours only the last --config, so join the user's if there is one

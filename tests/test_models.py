@@ -139,6 +139,11 @@ def test_bad_models_are_refused(arguments, message):
         ta.SETAR(*arguments)
 
 
+def test_a_mean_function_must_take_one_argument_per_lag():
+    with pytest.raises(ValueError, match="must take 2 arguments"):
+        ta.NLAR(lambda x: x, order=2)
+
+
 def test_the_relay_system_follows_its_exact_return_map():
     path = relay_path((10, 24), switches=13)
     peaks = path["H"][np.isclose(path["P"], 10) & (path["H"] > 15)].round(9).unique() - 8

@@ -15,7 +15,7 @@ from .._series import as_series, require_increasing
 
 def time_index(times: Any, name: str = "times") -> pd.Index:
     if np.ndim(times) != 1:
-        raise ValueError(f"{name} must be a flat list of numbers or dates.")
+        raise ValueError(f"{name} must be a flat list of numbers or dates, such as np.arange(100).")
     index = pd.Index(times, copy=False)
     if not _calendar.is_time(index):
         try:

@@ -1,5 +1,6 @@
 """The nonlinear autoregression with any mean function."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +46,14 @@ class NLAR(Distributions):
     ) -> None:
         if not callable(f):
             raise ValueError(f"f must be a function of the lagged values, not {f!r}.")
+        try:
+            inspect.signature(f).bind(*range(whole(order, "order", 1)))
+        except TypeError:
+            raise ValueError(
+                f"f must take {order} arguments, one per lag, as in lambda x1, x2: ..."
+            ) from None
+        except ValueError:  # some built-in functions do not say what they take
+            pass
         scale = vector(sigma, "sigma")
         if len(scale) != 1 or scale[0] < 0:
             raise ValueError(f"sigma must be one number, not negative, but is {sigma!r}.")

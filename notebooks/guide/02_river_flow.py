@@ -63,3 +63,8 @@ chart.axes[0].plot(flow.loc[forecast.index], "k+")
 chart.autofmt_xdate()
 show(chart, "A forecast from 5 April 1974. The crosses are what happened.")
 show(forecast.to_frame().iloc[[0, -1]], "The first and last days.", digits=2)
+
+# %% [markdown]
+# The forecast fails. It follows the fall of the first flood, but the river stays above the 95% interval for the
+# second half of April. The model gives a warm day the same effect whatever snow is left to melt, and its intervals
+# allow for noise, not for a missing input. A good one-day score is no warrant for a three-week forecast.

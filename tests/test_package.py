@@ -34,7 +34,8 @@ def installed(tmp_path_factory):
     """The options that run a command from a wheel, itself built from the sdist, outside the checkout."""
     folder = tmp_path_factory.mktemp("elsewhere")
     with tarfile.open(build("sdist", ROOT, folder / "sdist")) as archive:
-        archive.extractall(folder / "source", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        archive.extractall(folder / "source")
     zipfile.ZipFile(build("wheel", next((folder / "source").iterdir()), folder / "wheel")).extractall(
         folder / "site"
     )

@@ -4,7 +4,7 @@ import base64
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -38,16 +38,11 @@ def _content(file: str) -> bytes:
     return Path(file).read_bytes()
 
 
-def _layout(
-    column: str | None, time_column: str | None, sep: str | None, *rest: Any, na: list[str] | None
-) -> Any:
-    from ..reading import Layout
-
+def _separator(sep: str | None) -> str | None:
     mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep)
     if mark is not None and len(mark) != 1:
         raise ValueError(f"--sep takes one character, 'tab' or 'space', not {sep!r}.")
-    decimal, date_order, encoding, sheet = rest
-    return Layout(column, time_column, mark, decimal, date_order, encoding, sheet, na or [])
+    return mark
 
 
 def _numbers(text: str | None, option: str) -> list[int] | None:
@@ -148,10 +143,11 @@ def fit(
     _check_outputs(file, [path for path in (report, save) if path])
     orders, delays, content = _numbers(order, "--order"), _numbers(delay, "--delay"), _content(file)
 
+    from ..reading import Layout
     from . import presentation
     from .analysis import Request, analyse
 
-    layout = _layout(column, time_column, sep, decimal, date_order, encoding, sheet, na=na)
+    layout = Layout(column, time_column, _separator(sep), decimal, date_order, encoding, sheet, na or [])
     request = Request(
         model,
         transform,
@@ -212,7 +208,7 @@ def forecast(
     from .. import storage
     from .._series import evenly_spaced
     from ..errors import ThresholdWarning
-    from ..reading import read_series
+    from ..reading import Layout, read_series
     from . import presentation, transforms
     from .analysis import observed
 
@@ -220,16 +216,11 @@ def forecast(
     if stored["type"] == "TARSC":
         raise ValueError("A closed-loop system has no forecast density. Use its simulate method in Python.")
     content, series, inputs = _content(file), stored.get("series", {}), getattr(model, "inputs", ())
-
-    def read(name: str | None) -> Any:
-        return read_series(
-            content, _layout(name, time_column, sep, decimal, date_order, encoding, sheet, na=na), inputs
-        )
-
+    layout = Layout(column, time_column, _separator(sep), decimal, date_order, encoding, sheet, na or [])
     try:
-        table = read(column or series.get("column"))
+        table = read_series(content, replace(layout, column=column or series.get("column")), inputs)
     except ValueError:  # the new file may call its only series something else
-        table = read(column)
+        table = read_series(content, layout, inputs)
     y = observed(table)
     with warnings.catch_warnings(record=True, action="always", category=ThresholdWarning) as caught:
         result = transforms.forecast(model, y, series.get("transform"), steps, table.others)

@@ -193,20 +193,14 @@ def maximum_likelihood(data: Observations, orders: list[int], measurement_error:
         )
         model, loglik, converged = fits[aic.idxmin()]
         boundary = likelihood.boundary_note(likelihood.coefficients(points[model.order]))
-    notes = (
-        [boundary]
-        if boundary
-        else []
-        if converged
-        else ["The optimiser did not converge. Try a lower order."]
-    )
+    note = boundary or (None if converged else "The optimiser did not converge. Try a lower order.")
     return CARFit(
         model=model,
         loglik=loglik,
         method="exact",
         converged=converged,
         on_boundary=bool(boundary),
-        notes=tuple(notes),
+        notes=(note,) if note else (),
         aic_by_order=aic,
         _data=data,
         _count=model.order + 2,

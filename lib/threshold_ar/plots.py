@@ -125,6 +125,16 @@ def plot_profile(profile: pd.Series, estimate: float, reference: float, label: s
     return figure
 
 
+def plot_gain(gain: pd.DataFrame, titles: dict[int, str], unit: str) -> Figure:
+    """A panel for each regime in ``titles``, in that order."""
+    with _panels(1, len(titles), 2.8, sharey=True) as (figure, axes):
+        for ax, (regime, title) in zip(np.ravel(axes), titles.items()):
+            ax.plot(gain[regime])
+            ax.set(title=title, xlabel=f"frequency (cycles per {unit})")
+        figure.axes[0].set(ylabel="gain")
+    return figure
+
+
 def plot_responses(table: pd.DataFrame, level: float) -> Figure:
     names = table.columns.unique(0)
     with _panels(1, len(names), 3.0, sharey=True, squeeze=False) as (figure, [row]):

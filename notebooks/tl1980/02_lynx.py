@@ -22,7 +22,7 @@ from threshold_ar.compendium.display import figure, printed, record, show
 from threshold_ar.discrete.identification import holdout_check
 from threshold_ar.papers import tl1980
 from threshold_ar.papers.rivals import yule_walker
-from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above
+from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above, plot_gain
 
 y = np.log10(ta.load_dataset("lynx"))
 
@@ -114,11 +114,7 @@ print(f"Fitted to 1821-1900, the model {early}; (rise, descent) = {early.phases(
 
 # %%
 gain = model.gain()
-fig, axes = figure(1, 2, height=2.8, sharey=True)
-for ax, regime, title in zip(axes, (1, 0), ("(a) upper regime, X(t−2) > 3.1163", "(b) lower regime")):
-    ax.plot(gain[regime])
-    ax.set(title=title, xlabel="frequency (cycles per year)")
-axes[0].set(ylabel="gain")
+fig = plot_gain(gain, {1: "(a) upper regime, X(t−2) > 3.1163", 0: "(b) lower regime"}, "year")
 show(fig, "Gain of each regime of (9.1).", exhibit="Fig. 9")
 peaks = {"peak (cycles per year)": gain.loc[0.05:].idxmax().to_numpy(), "largest root": model.root_moduli()}
 show(pd.DataFrame(peaks, ["lower", "upper"]), "The highest peak above frequency 0.05.", digits=3)

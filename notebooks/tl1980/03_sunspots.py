@@ -19,7 +19,7 @@ import pandas as pd
 import threshold_ar as ta
 from threshold_ar.compendium.display import figure, printed, record, show
 from threshold_ar.papers import tl1980
-from threshold_ar.plots import BLUE, GREEN, GREY, INK, VERMILION, legend_above
+from threshold_ar.plots import BLUE, GREEN, GREY, INK, VERMILION, legend_above, plot_gain
 
 sunspots = ta.load_dataset("sunspots")
 
@@ -76,11 +76,7 @@ show(periods.value_counts().rename("starting years"), "Periods reached from ever
 
 # %%
 gain = model.gain()
-fig, axes = figure(1, 2, height=2.8, sharey=True)
-for ax, regime, title in zip(axes, (1, 0), ("(a) high regime, X(t−3) > 36.6", "(b) low regime")):
-    ax.plot(gain[regime])
-    ax.set(title=title, xlabel="frequency (cycles per year)")
-axes[0].set(ylabel="gain")
+fig = plot_gain(gain, {1: "(a) high regime, X(t−3) > 36.6", 0: "(b) low regime"}, "year")
 show(fig, "Gain of each regime of (9.2).", exhibit="Fig. 11")
 for name, curve in zip(("low", "high"), gain.T.to_numpy()):
     is_peak = (curve[1:-1] > curve[:-2]) & (curve[1:-1] > curve[2:])

@@ -144,7 +144,9 @@ for ax in (left, right):
     ax.plot(loop[:, 1], loop[:, 0], "o-", color=VERMILION, label="cycle of the printed model")
     ax.set(xlabel="change in ln muskrat count", ylabel="change in ln mink count")
 for step, (mink, muskrat) in enumerate(cycle.points, 1):
-    right.annotate(step, (muskrat, mink), xytext=(-3, 7), textcoords="offset points")
+    right.annotate(
+        step, (muskrat, mink), xytext=(-4, -14) if step == 5 else (-3, 7), textcoords="offset points"
+    )
 right.axvline(paper["mink"]["threshold"], color=GREY, ls=":", label="muskrat threshold")
 right.margins(0.12)
 right.set(title="magnified, years in order")

@@ -92,7 +92,9 @@ panels = {
 fig, axes = figure(1, 2, height=3.3)
 for k, (ax, (regime, (rates, scales, point))) in enumerate(zip(axes, panels.items())):
     rise = [[sample.objective(point(a, s), fit["r"]) - fit["objective"] for a in rates] for s in scales]
-    ax.clabel(ax.contour(rates, scales, rise, [1, 4, 10, 30], colors="C0", linewidths=0.9), fontsize=8)
+    contours = ax.contour(rates, scales, rise, [1, 4, 10, 30], colors="C0", linewidths=0.9)
+    spots = [(15, 5), (18, 6.1), (20, 7.1), (20, 4.5)]  # the automatic labels collide in this narrow valley
+    ax.clabel(contours, fontsize=8, manual=spots if regime == "lower" else False)
     ax.plot(*best[2 * k : 2 * k + 2], "o", color=VERMILION, ms=5, label="minimum")
     ax.set(title=f"{regime} regime", xlabel=f"rate a{'₁₂'[k]} (per day)", ylabel=f"σ{'₁₂'[k]}")
 legend_above(fig)

@@ -5,7 +5,7 @@ anywhere by the kernel itself, and never by interpolating a curve.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -53,6 +53,9 @@ class Mixture(Density):
             return float(
                 self.weights @ power_moment(k, self.locations - centre, self.scales, self.noise.moment)
             )
+
+    def shifted(self, shift: float) -> "Mixture":
+        return replace(self, locations=self.locations + shift) if shift else self
 
     def landmarks(self) -> Floats:
         order = np.argsort(self.locations)

@@ -46,6 +46,10 @@ class TARSC(Dynamics):
         models = list(equations.values()) if isinstance(equations, Mapping) else []
         if len(models) < 2 or not all(isinstance(model, SETAR) for model in models):
             raise ValueError("equations must map the names of two or more series to SETAR models.")
+        if any(model.baseline for model in models):
+            raise ValueError(
+                "The equations of a system cannot have seasonal means or a trend. Fit without them."
+            )
         set_fields(self, _equations=dict(equations))
         set_fields(
             self, _recursion=Recursion([model.equation for model in models], [*equations, *self.inputs])

@@ -1,6 +1,7 @@
 """What every recursion in discrete time can do, for one series or several: simulate, and run on without noise."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from ..core.text import where
 from ..core.types import Floats, Labelled, Seed, TableLike
 from ..errors import DataWarning, DivergenceWarning, warn
 from ..seam.model import Model
+from .baseline import Baseline
 from .cycles import LimitCycle, find_cycle
 
 _BURN_IN = 1000
@@ -21,6 +23,8 @@ class Dynamics(Model):
 
     Wherever a method takes ``exog``, the inputs start with the history and run on through the steps.
     """
+
+    baseline: Baseline | None = None  #: Seasonal ``means`` and a ``slope``, about which the series moves.
 
     @property
     @abstractmethod
@@ -47,7 +51,31 @@ class Dynamics(Model):
     def read(self, y: TableLike, exog: "TableLike | None" = None, steps: int = 0) -> tuple[Sample, Future]:
         sample, future = read_sample(y, exog, self.outputs, self.inputs, steps)
         warn(sample.notes, DataWarning)
+        if self.baseline and len(sample.index) and not self.baseline.anchor.places(sample.timeline):
+            warn(
+                "No times tell where this series lies in the model's season or trend, "
+                "so it was taken to start where the fitted series did.",
+                DataWarning,
+            )
         return sample, future
+
+    def baseline_along(self, sample: Sample, ahead: int = 0) -> Floats:
+        """At each time of a sample and at so many more; zero if there is none. :meta private:"""
+        if self.baseline is None:
+            return np.zeros(len(sample.index) + ahead)
+        return self.baseline.along(sample.timeline, ahead)
+
+    def departures(self, sample: Sample) -> Sample:
+        """The sample less the baseline, which is what the recursion runs on. :meta private:"""
+        if self.baseline is None:
+            return sample
+        values = sample.values.copy()
+        values[:, 0] -= self.baseline_along(sample)
+        return replace(sample, values=values)
+
+    def _restored(self, path: Floats, sample: Sample) -> Floats:
+        """A path of departures that follows the sample, with the baseline put back."""
+        return path + self.baseline_along(sample, len(path))[-len(path) :, None]
 
     def predict(self, y: TableLike, *, exog: "TableLike | None" = None) -> Labelled:
         """One-step predictions of ``y`` from its observed past; NaN where a needed value is unknown."""
@@ -90,10 +118,11 @@ class Dynamics(Model):
         n = whole(n, "n", 1)
         burn_in = _BURN_IN if start is None and exog is None and shocks is None else 0
         if start is None:
-            nothing, future = self.read(np.zeros((0, self._width)), exog, burn_in + n)
-            frame = np.pad(nothing.frame(future), ((self.lags, 0), (0, 0)))
+            history, future = self.read(np.zeros((0, self._width)), exog, burn_in + n)
+            frame = np.pad(history.frame(future), ((self.lags, 0), (0, 0)))
         else:
-            frame = self._frame_to_continue(*self.read(start, exog, n))
+            history, future = self.read(start, exog, n)
+            frame = self._frame_to_continue(history, future)
         if shocks is None:
             paths = self.run(frame, self.draw(np.random.default_rng(seed), (1, burn_in + n, self._width)))
         else:
@@ -101,7 +130,7 @@ class Dynamics(Model):
             if signal.shape[:1] != (n,) or signal.size != n * self._width or not np.isfinite(signal).all():
                 raise ValueError(f"shocks must hold a finite number for each of the {n:,} steps.")
             paths = self.run(frame, signal.reshape(1, n, self._width), scaled=False)
-        return self._shaped(self._checked(paths[0], frame)[burn_in:])
+        return self._shaped(self._restored(self._checked(paths[0], frame)[burn_in:], history))
 
     def skeleton(self, y: TableLike, steps: int, *, exog: "TableLike | None" = None) -> Labelled:
         """Carry on from the end of ``y`` without noise: Tong and Lim's eventual forecasting function.
@@ -111,17 +140,21 @@ class Dynamics(Model):
         steps = whole(steps, "steps", 1)
         sample, future = self.read(y, exog, steps)
         frame = self._frame_to_continue(sample, future)
-        path = self._checked(self._noise_free(frame, steps), frame)
+        path = self._restored(self._checked(self._noise_free(frame, steps), frame), sample)
         return sample.labelled(self._shaped(path), future.times, sample.outputs[0])
 
     def limit_cycle(self, y: TableLike) -> LimitCycle:
-        """The limit point or cycle that the skeleton reaches from the end of ``y``."""
+        """The limit point or cycle that the skeleton reaches from the end of ``y``, less any baseline."""
         if self.inputs:
             raise ValueError(
                 f"A model driven by {', '.join(self.inputs)} has no cycle of its own. "
                 "Use skeleton(y, steps, exog=...) with a path for the inputs."
             )
-        history = self._frame_to_continue(*self.read(y))
+        return self.cycle_after(self.read(y)[0])
+
+    def cycle_after(self, sample: Sample) -> LimitCycle:
+        """:meta private:"""
+        history = self._frame_to_continue(sample, Future(sample.index[:0], np.empty((0, 0))))
 
         def path_of(steps: int) -> Floats:
             return self._shaped(self._noise_free(np.pad(history, ((0, steps), (0, 0))), steps))
@@ -149,7 +182,7 @@ class Dynamics(Model):
                 f"The model needs the last {self.lags} values, but there is none at "
                 f"{where(sample.index[recent], unknown)}. End the series earlier, or fill them in."
             )
-        return sample.frame(future)
+        return self.departures(sample).frame(future)
 
     def _checked(self, path: Floats, frame: Floats) -> Floats:
         """Explain a path that is not finite: inputs that ran out, or divergence."""

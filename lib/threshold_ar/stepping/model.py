@@ -10,15 +10,16 @@ from ..core.sample import Future, Sample
 from ..core.types import Floats, Seed, SeriesLike, TableLike
 from ..density.forecast import Forecast
 from ..density.grid import MAX_DIMENSION, OVERFLOW, Chain
-from ..density.mixture import Mixture
+from ..density.mixture import Mixture, mixture
 from ..density.refine import ROUNDS, grid_forecast
 from ..density.sampling import sobol_forecast
 from ..density.stationary import METHODS, Stationary, grid_stationary
-from ..errors import DivergenceWarning, warn
+from ..errors import DataWarning, DivergenceWarning, warn
 from . import pilots
 from .step import Recurrence
 
 _EXPLOSIVE = 100  # times the spread of a walk that moves by the noise's width at every step
+_ROUGH_PAIRS = 16  # of mirrored paths
 _VISIBLE_WEIGHT = 1e-7
 _DOUBTFUL_ROUNDS = 5  # of refinement, for a model that does not pull back
 _ESCAPING = 1e-6  # a grid's error that shows mass leaving for good
@@ -71,9 +72,8 @@ class StepModel(Recurrence):
         densities = None
         if (method == "grid" or (method == "auto" and exact < steps)) and (chain := self._small_chain()):
             _require_finite(pilot)
-            latest = np.pad(sample.observed, (1, 0))[::-1][
-                : chain.dimension
-            ]  # a model without lags has one unused
+            history = np.pad(frame[:-steps, 0], (1, 0))  # a model without lags has one unused
+            latest = history[::-1][: chain.dimension]
             densities = grid_forecast(chain, latest.tolist(), steps, pilots.reach(pilot))
         if densities is None and method == "grid":
             raise ValueError("No grid fits this model and horizon. Use method='auto' or 'paths'.")
@@ -83,7 +83,29 @@ class StepModel(Recurrence):
                 f"Paths of this model diverge: by step {steps:,} they are many times larger than at the start.",
                 DivergenceWarning,
             )
-        return Forecast(tuple(densities), future.times, sample.y)
+        return Forecast(self._on_baseline(densities, sample), future.times, sample.y)
+
+    def roughly_ahead(self, sample: Sample, future: Future, rng: np.random.Generator) -> Sequence[Mixture]:
+        frame = self._frame_to_continue(sample, future)
+        steps = len(future.times)
+        if self.inputs:
+            self._checked(self._noise_free(frame, steps), frame)
+        exact = min(self.exact_steps(), steps)
+        shocks = self.draw(rng, (_ROUGH_PAIRS, steps, 1))
+        paths = self.run(frame, np.concatenate([shocks, -shocks]))[:, :, 0]
+        locations, scales = self.components(frame, paths, exact)
+        if not (np.abs(locations) + scales < OVERFLOW).all():
+            raise OverflowError
+        counts = [1] * exact + [len(paths)] * (steps - exact)  # at first all paths give the same density
+        densities = [
+            mixture(1.0, locations[:count, k], scales[:count, k], self.noise)
+            for k, count in enumerate(counts)
+        ]
+        return self._on_baseline(densities, sample)
+
+    def _on_baseline(self, densities: Sequence[Mixture], sample: Sample) -> tuple[Mixture, ...]:
+        shifts = self.baseline_along(sample, len(densities))[-len(densities) :]
+        return tuple(density.shifted(shift) for density, shift in zip(densities, shifts))
 
     def _by_paths(self, frame: Floats, steps: int, exact: int, seed: Seed) -> list[Mixture]:
         def components(shocks: Floats) -> tuple[Floats, Floats]:
@@ -119,6 +141,8 @@ class StepModel(Recurrence):
             raise ValueError(
                 f"The long-run law depends on the inputs ({', '.join(self.inputs)}). Use forecast."
             )
+        if self.baseline:
+            warn("This is the law of the series less its seasonal means and trend.", DataWarning)
         cloud = pilots.settled_cloud(self)
         contained = pilots.pulls_back(self)
         law = None

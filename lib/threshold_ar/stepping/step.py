@@ -49,11 +49,14 @@ class Recurrence(Dynamics):
         return 0 if series is None else 1 + self.inputs.index(series)
 
     def one_step(self, sample: Sample) -> OneStep:
+        values = self.departures(sample).values
+
         def past(lag: int, series: str | None = None) -> Floats:
-            return lagged(sample.values[:, self._column(series)], lag)
+            return lagged(values[:, self._column(series)], lag)
 
         location, scale, regime = (np.broadcast_to(part, len(sample.index)) for part in self.step(past))
-        return OneStep(location, np.where(regime == UNKNOWN_REGIME, np.nan, scale), regime)
+        mean = location + self.baseline_along(sample)
+        return OneStep(mean, np.where(regime == UNKNOWN_REGIME, np.nan, scale), regime)
 
     def _paths_past(self, paths: Floats, now: int | Integers, lag: int, series: str | None = None) -> Floats:
         return paths[:, now - lag, self._column(series)]

@@ -10,6 +10,7 @@ from ..types import Floats, Integers
 from .labels import is_time
 
 _ROUNDING = 0.13  # of a step: lets 1990.08, 1990.17, 1990.25 pass as months
+OFF_GRID = 2 * _ROUNDING  # the most that rounding adds to the distance between two times
 _SINGLE_STEPS = 2 / 3  # the least share of the steps that skip nothing
 _DAY_DRIFT = 5  # between monthly dates: covers first and last trading days, but not four-weekly data
 
@@ -62,9 +63,9 @@ class Spacing:
 
     def steps_after_end(self, times: pd.Index) -> Floats:
         """How many steps after the end of the index each time is; NaN if it is off the grid."""
-        ticks = _ticks(self.index[-1:].append(times), self.unit)
-        steps = (ticks[1:] - ticks[0]) / self.stride
-        allowed = 2 * _ROUNDING if ticks.dtype.kind == "f" else 0
+        counts = ticks(self.index[-1:].append(times), self.unit)
+        steps = (counts[1:] - counts[0]) / self.stride
+        allowed = OFF_GRID if counts.dtype.kind == "f" else 0
         return np.where(np.abs(steps - np.rint(steps)) <= allowed, np.rint(steps), np.nan)
 
 
@@ -105,8 +106,8 @@ def _days(index: pd.DatetimeIndex) -> np.ndarray:
     return np.asarray(index.tz_localize(None).to_numpy().astype("datetime64[D]"))
 
 
-def _ticks(index: pd.Index, unit: Unit) -> np.ndarray:
-    """Each time as a number of units."""
+def ticks(index: pd.Index, unit: Unit) -> np.ndarray:
+    """Each time as a number of units from the epoch."""
     if unit is Unit.NUMBER:
         numbers = np.asarray(index)
         return numbers.astype(np.int64) if numbers.dtype.kind == "u" else numbers
@@ -114,13 +115,13 @@ def _ticks(index: pd.Index, unit: Unit) -> np.ndarray:
         return np.asarray(index.asi8)
     days = _days(index)
     if unit is Unit.WEEKDAY:
-        return np.busday_count(days[0], days)
+        return np.busday_count(np.datetime64(0, "D"), days)
     return (days.astype("datetime64[M]") if unit is Unit.MONTH else days).astype(np.int64)
 
 
 def _on_grid(index: pd.Index, unit: Unit) -> Spacing | None:
-    ticks = _ticks(index, unit)
-    gaps = np.diff(ticks)
+    counts = ticks(index, unit)
+    gaps = np.diff(counts)
     middle = (len(gaps) - 1) // 2
     usual = np.partition(gaps, middle)[middle]
     if not usual > 0:
@@ -129,8 +130,8 @@ def _on_grid(index: pd.Index, unit: Unit) -> Spacing | None:
     if (steps < 1).any() or np.mean(steps == 1) < _SINGLE_STEPS:
         return None
     positions = np.concatenate([[0], np.cumsum(steps)])
-    if ticks.dtype.kind != "f":
+    if counts.dtype.kind != "f":
         return Spacing(index, unit, int(usual), positions) if (gaps == steps * usual).all() else None
-    stride = float(ticks[-1] - ticks[0]) / positions[-1]
-    off_grid = np.abs(ticks - ticks[0] - positions * stride).max()
+    stride = float(counts[-1] - counts[0]) / positions[-1]
+    off_grid = np.abs(counts - counts[0] - positions * stride).max()
     return Spacing(index, unit, stride, positions) if off_grid < _ROUNDING * stride else None

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from scipy.special import ndtri
 
 from .core.timeline import Timeline
 from .core.types import Floats, Integers
@@ -25,6 +26,8 @@ WIDTH = 8.0  # inches
 DOTS_PER_INCH = 130
 _FAN_SHADES = ("#D5E8F3", "#A3CCE3", "#66AAD1")  # from the widest band in
 _FAN_HISTORY = 40  # the fewest past values shown
+_BAND = 1.96  # standard deviations
+_QUANTILES_SHOWN = 2000
 _FEW_POINTS, _MANY_POINTS = 100, 500
 # For the characters of a user's names that Matplotlib's own font lacks.
 _EAST_ASIAN_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
@@ -97,6 +100,28 @@ def plot_fit(y: pd.Series, fitted: pd.Series, regime: Integers, names: Sequence[
         bottom.axhline(0, color=GREY, lw=0.8)
         top.set(ylabel=str(y.name))
         bottom.set(xlabel=_time_label(y.index), ylabel="residual")
+        legend_above(figure)
+    return figure
+
+
+def plot_diagnostics(errors: Floats, correlograms: Mapping[str, tuple[Floats, Floats]]) -> Figure:
+    """Each correlogram has its values at lags 1, 2, ..., and their standard deviations under independence."""
+    with _panels(1, len(correlograms) + 1, 2.9) as (figure, [*panels, last]):
+        for axes, (name, (values, spread)) in zip(panels, correlograms.items()):
+            lags, limit = np.arange(1, len(values) + 1), _BAND * spread
+            axes.fill_between(
+                lags, -limit, limit, color=_FAN_SHADES[0], label="95% range for independent noise"
+            )
+            axes.vlines(lags, 0, values, color=BLUE, lw=2)
+            axes.axhline(0, color=GREY, lw=0.8)
+            axes.set(title=f"correlations of {name}", xlabel="lag")
+            axes.locator_params("x", integer=True)
+        normal = ndtri((np.arange(len(errors)) + 0.5) / len(errors))
+        # Evenly along the axis, which keeps every value in the tails.
+        shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], _QUANTILES_SHOWN)))
+        last.axline((0, 0), slope=1, color=GREY, lw=0.8)
+        last.plot(normal[shown], np.sort(errors)[shown], "o", ms=2.5)
+        last.set(title="innovations, in order of size", xlabel="normal quantile")
         legend_above(figure)
     return figure
 
@@ -186,6 +211,10 @@ def plot_responses(table: pd.DataFrame, level: float) -> Figure:
             band = table[name, "lower"], table[name, "upper"]
             axes.fill_between(table.index, *band, alpha=0.25, lw=0, label=f"{level:.0%} of histories")
             axes.plot(table[name, "mean"], label="mean response")
+            for edge in table[name].filter(like="confidence").to_numpy().T:
+                axes.plot(
+                    table.index, edge, "--", color=INK, lw=1, label=f"{level:.0%} confidence for the mean"
+                )
             axes.axhline(0, color=GREY, lw=0.8)
             axes.set(title=f"shock in the {name} regime", xlabel="steps after the shock")
             axes.locator_params("x", integer=True)

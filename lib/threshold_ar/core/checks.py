@@ -10,6 +10,7 @@ from .types import Floats, Rows
 
 MAX_LAG = 400
 MAX_HORIZON = 10_000
+MAX_REPLICATES = 10**7
 
 
 def whole(value: object, name: str, least: int = 0, most: int | None = None) -> int:

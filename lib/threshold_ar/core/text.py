@@ -1,5 +1,6 @@
 """Pieces of the summaries that people read."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 _LABELS_SHOWN = 5
+_LINE = 110  # characters
 
 
 class Term(NamedTuple):
@@ -15,6 +17,12 @@ class Term(NamedTuple):
     label: str
     estimate: float
     error: float
+
+
+class Equation(NamedTuple):
+    left: str
+    terms: Sequence[Term]
+    noise: str
 
 
 def regime_names(count: int) -> list[str]:
@@ -26,6 +34,11 @@ def regime_conditions(variable: str, thresholds: Iterable[float]) -> list[str]:
     cuts = [f"{r:.6g}" for r in thresholds]
     inner = [f"{low} < {variable} <= {high}" for low, high in zip(cuts, cuts[1:])]
     return [f"{variable} <= {cuts[0]}", *inner, f"{variable} > {cuts[-1]}"] if cuts else ["always"]
+
+
+def listed(phrases: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
 
 
 def time_span(index: pd.Index) -> str:
@@ -40,8 +53,16 @@ def where(index: pd.Index, mask: ArrayLike) -> str:
     return ", ".join(labels[:_LABELS_SHOWN].to_flat_index().astype(str)) + more
 
 
-def equation(left: str, terms: Sequence[Term], noise: str) -> list[str]:
-    """An equation with a term to a line."""
+def as_lines(parts: Iterable[str | Equation]) -> list[str]:
+    """Sentences wrapped, and equations with a term to a line."""
+    return [line for part in parts for line in (_wrapped(part) if isinstance(part, str) else _written(*part))]
+
+
+def _wrapped(sentence: str) -> list[str]:
+    return textwrap.wrap(sentence, _LINE) or [""]
+
+
+def _written(left: str, terms: Sequence[Term], noise: str) -> list[str]:
     if not terms:
         return [f"  {left} = {noise}"]
     width = max(len(term.label) for term in terms)

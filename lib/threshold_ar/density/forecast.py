@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
 
+from ..core import markup
 from ..core.checks import tail_share, whole
 from ..core.types import Labelled
 from .law import Density
+from .mixture import Mixture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,11 +19,15 @@ if TYPE_CHECKING:
 FAN_LEVELS = (0.95, 0.8, 0.5)
 FAN_SHARES = sorted([0.5, *(round(0.5 + side * level / 2, 3) for level in FAN_LEVELS for side in (-1, 1))])
 NOTE = "The parameters are treated as known, so the intervals leave out the error of estimating them."
+ESTIMATION_NOTE = (
+    "The intervals allow for the error of estimating the model, but not for its being the wrong kind."
+)
+_ROWS_SHOWN = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """The distribution of each of the next values. The model's parameters are treated as known.
+    """The distribution of each of the next values.
 
     Attributes
     ----------
@@ -29,6 +35,8 @@ class Forecast:
         The times forecast. They continue the series' own years or dates where those are regular.
     history
         The series that the forecast starts from.
+    estimation_error
+        Whether it allows for the error of estimating the model. If not, the parameters are treated as known.
 
     Examples
     --------
@@ -41,10 +49,15 @@ class Forecast:
     _densities: tuple[Density, ...]
     index: pd.Index
     history: pd.Series = field(default_factory=pd.Series)
+    estimation_error: bool = False
 
     def density(self, step: int) -> Density:
         """The density of one step; the first is step 1."""
         return self._densities[whole(step, "step", 1, len(self)) - 1]
+
+    def mixtures(self) -> list[Mixture]:
+        """The densities, of a family whose forecasts are all mixtures. :meta private:"""
+        return cast(list[Mixture], list(self._densities))
 
     def __len__(self) -> int:
         return len(self._densities)
@@ -106,6 +119,18 @@ class Forecast:
 
         return plot_fan(self.history, self.quantile(FAN_SHARES))
 
+    @property
+    def _title(self) -> str:
+        return f"Forecast with central 95% intervals ({self.method})"
+
+    @property
+    def _note(self) -> str:
+        return ESTIMATION_NOTE if self.estimation_error else NOTE
+
     def __repr__(self) -> str:
-        table = self.to_frame().to_string(float_format="{:#.4g}".format, max_rows=30)
-        return f"Forecast with central 95% intervals ({self.method})\n{table}\n{NOTE}"
+        table = self.to_frame().to_string(float_format="{:#.4g}".format, max_rows=_ROWS_SHOWN)
+        return f"{self._title}\n{table}\n{self._note}"
+
+    def _repr_html_(self) -> str:
+        table = markup.table(self.to_frame(), max_rows=_ROWS_SHOWN)
+        return markup.block(markup.paragraph([self._title]), table, markup.paragraph([self._note]))

@@ -1,24 +1,31 @@
 """What every fit promises, and what it inherits."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..core.checks import tail_share
+from ..core import markup
+from ..core.checks import MAX_LAG, tail_share, whole
 from ..core.sample import Future, Sample, lagged
-from ..core.text import regime_names, time_span
-from ..core.timeline import is_time
-from ..core.types import Floats, Integers, Json, Labelled
+from ..core.text import Equation, as_lines, regime_names, time_span
+from ..core.timeline import Anchor, is_time
+from ..core.types import Floats, Integers, Json, Labelled, Seed
 from ..density.forecast import Forecast
-from ..diagnostics import diagnose
+from ..diagnostics import Fitted, correlogram, diagnose, usual_lags
 from .model import Model, OneStep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+NO_REFITS = (
+    "A {kind} fit cannot allow for estimation error, since its refits would take too long. Leave it out."
+)
+_FEWEST_LAGS_DRAWN = 20
 
 
 class Fit(ABC):
@@ -58,8 +65,28 @@ class Fit(ABC):
         """The standard error of each of the ``parameters``, or NaN. :meta private:"""
 
     @abstractmethod
-    def equations(self) -> list[str]:
-        """The model as lines of text. :meta private:"""
+    def equations(self) -> Sequence[str | Equation]:
+        """The model, and lines of text about it. :meta private:"""
+
+    def parameter_correlations(self) -> Floats:
+        """Of the estimates; NaN where a family does not know them. :meta private:"""
+        return np.where(np.eye(len(self.parameters)), 1.0, np.nan)
+
+    def with_robust_errors(self) -> Self:
+        """The same fit, with standard errors that allow for a changing variance. :meta private:"""
+        raise ValueError(f"A {self.model.kind} fit has no robust standard errors. Leave out robust.")
+
+    def _with_errors(self, robust: bool) -> Self:
+        return self.with_robust_errors() if robust else self
+
+    @property
+    def refit_seconds(self) -> float:
+        """A rough time for one of the ``refits``, from the size of the problem alone. :meta private:"""
+        return np.inf
+
+    def refits(self, count: int, seed: Seed) -> Sequence[Model]:
+        """Models fitted in the same way to series simulated from this one. :meta private:"""
+        raise ValueError(NO_REFITS.format(kind=self.model.kind))
 
     @cached_property
     def one_step(self) -> OneStep:
@@ -111,8 +138,17 @@ class Fit(ABC):
     def _by_row(self, values: Floats | Integers, name: str) -> Labelled:
         return self.sample.labelled(values[self.rows], self.sample.index[self.rows], name)
 
-    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Confidence intervals for the ``parameters``, from their standard errors.
+    def covariance(self, robust: bool = False) -> pd.DataFrame:
+        """The covariance matrix of the ``parameters``; NaN for those without a standard error, such as a threshold.
+
+        ``robust``, for a SETAR fit, gives White's, which allows the variance of the noise to change.
+        """
+        fit, names = self._with_errors(robust), self.parameters.index
+        errors = fit.parameter_errors()
+        return pd.DataFrame(errors[:, None] * fit.parameter_correlations() * errors, names, names)
+
+    def conf_int(self, level: float = 0.95, robust: bool = False) -> pd.DataFrame:
+        """Confidence intervals for the ``parameters``, from their ``covariance``.
 
         They treat the thresholds and the orders as known, and so cover less often after a search.
 
@@ -121,50 +157,100 @@ class Fit(ABC):
         pandas.DataFrame
             A row for each parameter, with the columns ``lower`` and ``upper``; NaN without a standard error.
         """
-        reach = -ndtri(tail_share(level)) * self.parameter_errors()
+        reach = -ndtri(tail_share(level)) * self._with_errors(robust).parameter_errors()
         return pd.DataFrame({"lower": self.parameters - reach, "upper": self.parameters + reach})
 
     def to_frame(self) -> pd.DataFrame:
         """The estimates beside their standard errors."""
         return self.parameters.to_frame("estimate").assign(**{"standard error": self.parameter_errors()})
 
-    def diagnostics(self) -> pd.DataFrame:
+    def diagnostics(self, lags: int | None = None, seasonal: int | None = None) -> pd.DataFrame:
         """Tests that the innovations are independent, normal and stable.
+
+        Parameters
+        ----------
+        lags
+            Of Ljung and Box's test, which loses a degree of freedom for each lag that every regime has.
+        seasonal
+            A lag to test on its own. By default, that of the fitted season or else of the calendar.
 
         Returns
         -------
         pandas.DataFrame
             A row for each test: what it looks for, its statistic and its p-value. Several series get a block each.
         """
-        innovations = self.innovations
-        if isinstance(innovations, pd.Series):
-            return diagnose(innovations, self._levels(), self._fitted_lags())
-        blocks = {
-            name: diagnose(column, self._levels(), self._fitted_lags())
-            for name, column in innovations.items()
+        lags = None if lags is None else whole(lags, "lags", 1, min(MAX_LAG, self.nobs - 1))
+        season = self._season() if seasonal is None else whole(seasonal, "seasonal", 1, MAX_LAG)
+        tables = {
+            name: diagnose(column, self._levels(), self._fitted(), rows=self.rows, lags=lags, season=season)
+            for name, column in pd.DataFrame(self.innovations).items()
         }
-        return pd.concat(blocks)
+        return pd.concat(tables) if len(tables) > 1 else tables.popitem()[1]
+
+    def plot_diagnostics(self) -> "Figure":
+        """Draw the correlations of the innovations and of their squares, and their quantiles against the normal."""
+        from ..plots import plot_diagnostics
+
+        errors = pd.DataFrame(self.innovations).iloc[:, 0].to_numpy()  # of several series, the first
+        fitted = self._fitted()
+        wanted = max(_FEWEST_LAGS_DRAWN, usual_lags(self.nobs, fitted), 2 * self._season())
+        lags = max(1, min(wanted, self.nobs // 2))
+        plain, squares = (
+            correlogram(errors, self.rows, lags, fitted.period),
+            correlogram(errors**2, self.rows, lags),
+        )
+        return plot_diagnostics(errors, {"innovations": plain, "their squares": squares})
+
+    def _season(self) -> int:
+        period = self._fitted().period
+        return period if period > 1 else Anchor.of(self.sample.timeline).calendar_season or 1
 
     def _levels(self) -> Floats:
         """For each fitted row, the value on which a mean missed by the model would most likely depend."""
         return lagged(self.sample.values[:, 0], 1)[self.rows]
 
-    def _fitted_lags(self) -> int:
-        """How many of the residuals' autocorrelations the fit has used up."""
-        return 0
+    def _fitted(self) -> Fitted:
+        return Fitted()
 
     def forecast(self, steps: int = 1) -> Forecast:
         """The distribution of each of the next ``steps`` values, with the parameters treated as known."""
         return self.model.ahead(self.sample, self.sample.future(self.sample.timeline.count_steps(steps), {}))
 
-    def forecast_times(self, times: pd.Index) -> Forecast:
+    def forecast_times(self, times: pd.Index, estimation_error: bool = False) -> Forecast:
         """The distribution at given later times, for a model in continuous time. :meta private:"""
+        if estimation_error:
+            raise ValueError(NO_REFITS.format(kind=self.model.kind))
         return self.model.ahead(self.sample, Future(times, np.empty((len(times), 0))))
 
-    def summary(self) -> str:
-        """The fit in words and numbers, ready to print."""
-        lines = [*self._heading(), "", *self.equations(), "", *self._closing()]
-        return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+    def summary(self, robust: bool = False) -> str:
+        """The fit in words and numbers, ready to print. Jupyter shows it, and the fit itself, as a table."""
+        fit = self._with_errors(robust)
+        notes = [f"Note: {note}" for note in (*fit.caveats(), *fit.notes)]
+        text = markup.Summary("\n".join([*fit.description(), *notes]))
+        text.markup = fit.as_html(notes)
+        return text
+
+    def description(self) -> list[str]:
+        """The summary without its notes. :meta private:"""
+        return [*self._heading(), "", *as_lines(self.equations()), "", *self._closing()]
+
+    def as_html(self, notes: Sequence[str] = (), *, table: bool = True) -> str:
+        """:meta private:"""
+        title, *about = self._heading()
+        return markup.block(
+            markup.title(title),
+            markup.paragraph(about),
+            markup.equations(self.equations()),
+            markup.table(self.to_frame()) if table else "",
+            markup.paragraph([*self._closing(), *notes]),
+        )
+
+    def _repr_html_(self) -> str:
+        return cast(markup.Summary, self.summary()).markup
+
+    def caveats(self) -> list[str]:
+        """What a reader of any such fit should know, whatever the data. :meta private:"""
+        return []
 
     def _heading(self) -> list[str]:
         own = ", ".join(self.sample.names[: len(self.sample.outputs)])

@@ -1,11 +1,15 @@
 """What every model promises. A model has known parameters, and never changes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from ..core.sample import Future, Sample
 from ..core.types import Floats, Integers, Json, Seed, TableLike
 from ..density.forecast import Forecast
+from ..density.mixture import Mixture
 
 
 class OneStep(NamedTuple):
@@ -49,6 +53,10 @@ class Model(ABC):
     @abstractmethod
     def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> Forecast:
         """:meta private:"""
+
+    def roughly_ahead(self, sample: Sample, future: Future, rng: np.random.Generator) -> Sequence[Mixture]:
+        """Densities good enough to be averaged with those of many other models. :meta private:"""
+        return self.ahead(sample, future, rng).mixtures()
 
     @abstractmethod
     def to_dict(self) -> Json:

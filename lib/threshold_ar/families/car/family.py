@@ -18,10 +18,13 @@ def analyse(task: Task) -> Outcome:
         statistic, p_value, "Petruccelli and Davies's test on the innovations", fit.model.order, 1
     )
     if np.isnan(p_value) or p_value >= LEVEL:
-        conclusion = f"A linear model is enough: its errors show no link to the level (p = {p_value:.2g})."
-    else:
-        conclusion = f"The linear model's errors depend on the level (p = {p_value:.2g}). Try --model ctar."
-    return Outcome(conclusion=conclusion, fit=fit, preferred=fit, linear=fit, test=test)
+        conclusion = f"A linear model is enough for these data: its errors show no link to the level (p = {p_value:.2g})."
+        return Outcome(conclusion=conclusion, evidence="none", fit=fit, preferred=fit, linear=fit, test=test)
+    conclusion = (
+        f"The evidence for a threshold is mixed. The linear model's errors depend on the level (p = {p_value:.2g}), "
+        "but a trend, outliers or noisy readings can do that too. --model ctar fits one."
+    )
+    return Outcome(conclusion=conclusion, evidence="mixed", fit=fit, preferred=fit, linear=fit, test=test)
 
 
 FAMILY = Family(CAR, frozenset(["--max-order", "--measurement-error"]), analyse)

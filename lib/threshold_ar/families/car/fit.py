@@ -10,6 +10,7 @@ from ...core.checks import one_of, vector, whole
 from ...core.series import require_variation
 from ...core.types import SeriesLike, TimesLike
 from ...errors import AccuracyWarning, warn
+from ...seam.uncertainty import Uncertainty, block_diagonal
 from ..continuous import girsanov, measurement
 from ..continuous.observations import Observations, observe
 from .close_times import close_times_caution
@@ -94,12 +95,10 @@ def _by_girsanov(data: Observations, order: int, mean: float | None, sigma: floa
     shifted = data if mean is None else replace(data, y=data.y - vector(mean, "mean")[0])
     found = girsanov.estimate(shifted, order, 1, b=None if mean is None else 0.0, sigma=sigma)
     *a, b = found.rows[0]
-    slopes = np.array([-b / a[-1], 1]) / a[-1]  # of the mean b / a[-1]
-    errors = [
-        *found.errors[0, :-1],
-        found.sigma_error,
-        np.sqrt(slopes @ found.covariances[0, -2:, -2:] @ slopes),
-    ]
+    # From (a..., b, sigma) to (a..., sigma, mean), where the mean is b / a[-1].
+    slopes = np.eye(order + 2)[[*range(order), order + 1, order]]
+    slopes[-1, order - 1 : order + 1] = np.array([-b / a[-1], 1]) / a[-1]
+    covariance = slopes @ block_diagonal(found.covariances[0], found.sigma_error**2) @ slopes.T
     return CARFit(
         model=CAR(a, found.sigma, b / a[-1] + (mean or 0.0)),
         loglik=found.loglik,
@@ -108,6 +107,6 @@ def _by_girsanov(data: Observations, order: int, mean: float | None, sigma: floa
         aic_by_order=pd.Series(dtype=float),
         _data=data,
         _count=order + (mean is None) + (sigma is None),
-        _errors=partial(np.array, errors),
+        _uncertainty=partial(Uncertainty.of, covariance),
         _noise=measurement.NO_NOISE,
     )

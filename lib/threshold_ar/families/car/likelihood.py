@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...core.optimise import Optimum, covariance, hessian, minimise
 from ...core.types import Floats
+from ...seam.uncertainty import Uncertainty
 from ..continuous.measurement import NO_NOISE, Noise
 from ..continuous.observations import Observations
 from . import kalman
@@ -209,24 +210,24 @@ def maximum_likelihood(data: Observations, orders: list[int], noise: Noise = NO_
         aic_by_order=aic,
         _data=data,
         _count=model.order + 2 + noise.estimated,
-        _errors=partial(_standard_errors, model, data, noise, bool(boundary)),
+        _uncertainty=partial(_uncertainty, model, data, noise, bool(boundary)),
         _noise=noise,
+        _refit=partial(maximum_likelihood, orders=orders, noise=noise),
     )
 
 
-def _standard_errors(model: CAR, data: Observations, noise: Noise, on_boundary: bool) -> Floats:
+def _uncertainty(model: CAR, data: Observations, noise: Noise, on_boundary: bool) -> Uncertainty:
     estimates = np.array([*model.a, model.sigma, model.mean, model.measurement_error])
     scales = np.array([*model.a, model.sigma, data.y.std(), model.measurement_error])
-    errors = np.full(model.order + 2 + noise.estimated, np.nan)
+    count = model.order + 2 + noise.estimated
+    scaled = np.full((count, count), np.nan)
     if on_boundary:
-        return errors
+        return Uncertainty.of(scaled)
     free = model.order + 2 + (noise.estimated and model.measurement_error > 0)
 
     def loss(shift: Floats) -> float:
         *a, sigma, mean, error = estimates + scales * np.pad(shift, (0, len(scales) - free))
         return -CAR(a, sigma, mean).log_likelihood(data, noise.given(error))
 
-    errors[:free] = scales[:free] * np.sqrt(
-        np.diag(covariance(hessian(loss, np.zeros(free), _CURVATURE_STEP)))
-    )
-    return errors
+    scaled[:free, :free] = covariance(hessian(loss, np.zeros(free), _CURVATURE_STEP))
+    return Uncertainty.of(scaled, scales[:count])

@@ -1,5 +1,6 @@
 """A fitted linear model in continuous time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -7,16 +8,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ...core.text import Term, equation
-from ...core.types import Integers, Json, TimesLike
+from ...core.text import Equation, Term
+from ...core.types import Integers, Json, Seed, TimesLike
 from ...density.forecast import Forecast
+from ...diagnostics import Fitted
 from ...seam.model import OneStep
+from ...seam.refits import REFITS, mixed
+from ..continuous.observations import Observations, observe
 from ..continuous.result import ContinuousFit, derivative
 from . import smoother
 from .model import CAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SECONDS_PER_VALUE = 2e-6  # of a fit at order 1
+_VALUES_IN_OVERHEAD = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,6 +40,7 @@ class CARFit(ContinuousFit):
 
     model: CAR
     aic_by_order: pd.Series
+    _refit: "Callable[[Observations], CARFit] | None" = None
 
     @property
     def parameters(self) -> pd.Series:
@@ -49,20 +57,53 @@ class CARFit(ContinuousFit):
         """:meta private:"""
         return self.model.filtered(self._data, self._error_variances)
 
-    def _fitted_lags(self) -> int:
-        return self.model.order
+    def _fitted(self) -> Fitted:
+        return Fitted(tuple(range(1, self.model.order + 1)))
 
     def forecast(
-        self, steps: "int | TimesLike" = 1, *, at: "TimesLike | None" = None, readings: bool = False
+        self,
+        steps: "int | TimesLike" = 1,
+        *,
+        at: "TimesLike | None" = None,
+        readings: bool = False,
+        estimation_error: bool = False,
+        seed: Seed = 0,
     ) -> Forecast:
-        """The law of the process ``steps`` gaps ahead, or ``at`` any later times. Parameters count as known.
+        """The law of the process ``steps`` gaps ahead, or ``at`` any later times.
 
-        With ``readings`` it is the law of the observations, which adds the measurement error.
+        With ``readings`` it is the law of the observations, which adds the measurement error. The parameters
+        count as known unless ``estimation_error`` is set, which mixes the forecasts of 100 refits.
         """
-        return self.model.projected(self._data, self._data.ahead(steps, at), self._error_variances, readings)
+        horizons = self._data.ahead(steps, at)
 
-    def forecast_times(self, times: pd.Index) -> Forecast:
-        return self.forecast(at=times, readings=True)
+        def projected(model: CAR) -> Forecast:
+            return model.projected(self._data, horizons, self._noise.given(model.measurement_error), readings)
+
+        if not estimation_error:
+            return projected(self.model)
+        members = [projected(model).mixtures() for model in self.refits(REFITS, seed)]
+        return Forecast(mixed(members), horizons.times, self.y, estimation_error=True)
+
+    def forecast_times(self, times: pd.Index, estimation_error: bool = False) -> Forecast:
+        return self.forecast(at=times, readings=True, estimation_error=estimation_error)
+
+    @property
+    def refit_seconds(self) -> float:
+        per_value = _SECONDS_PER_VALUE * sum(order**2 for order in self.aic_by_order.index)
+        return (
+            (_VALUES_IN_OVERHEAD + self.nobs) * per_value * (1 + 3 * self._noise.present)
+            if self._refit
+            else np.inf
+        )
+
+    def refits(self, count: int, seed: Seed) -> list[CAR]:
+        if self._refit is None:
+            raise ValueError("Estimation error is for method='exact'. Leave it out, or fit by that method.")
+        rng, data, models = np.random.default_rng(seed), self._data, []
+        for _ in range(count):
+            errors = np.sqrt(self._error_variances) * rng.standard_normal(len(data.t))
+            models.append(self._refit(observe(self.model.simulate(data.t, seed=rng) + errors, data.t)).model)
+        return models
 
     def smooth(self, at: "TimesLike | None" = None, level: float = 0.95) -> pd.DataFrame:
         """The process between the observations; see ``CAR.smooth``. Parameters count as known."""
@@ -87,16 +128,16 @@ class CARFit(ContinuousFit):
             lines.append(f"Chosen by AIC: {tried}")
         return lines
 
-    def equations(self) -> list[str]:
+    def equations(self) -> list[str | Equation]:
         model, errors = self.model, self.standard_errors
         terms = [
             Term(derivative("x", model.order - k), -a, errors[f"a{k}"]) for k, a in enumerate(model.a, 1)
         ]
         noise = f"{model.sigma:#.4g} × white noise  (s.e. {errors['sigma']:#.3g})"
-        lines = [
+        lines: list[str | Equation] = [
             f"With x = {self._data.name} - mean, and mean = {model.mean:#.4g} (s.e. {errors['mean']:#.3g}):"
         ]
-        lines += equation(derivative("x", model.order), terms, noise)
+        lines.append(Equation(derivative("x", model.order), terms, noise))
         for root in sorted(model.roots[model.roots.imag >= 0], key=lambda root: -root.real):
             period = f"A cycle of period {2 * np.pi / root.imag:.4g}" if root.imag else "A component"
             lines.append(f"{period} fades with time constant {-1 / root.real:.4g}.")

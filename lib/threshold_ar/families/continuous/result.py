@@ -11,6 +11,7 @@ from ...core.sample import Sample, lagged
 from ...core.text import time_span
 from ...core.types import Floats, Json
 from ...seam.fit import Fit
+from ...seam.uncertainty import Uncertainty
 from .measurement import NO_NOISE, Noise
 from .model import ContinuousModel
 from .observations import Observations
@@ -49,7 +50,7 @@ class ContinuousFit(Fit):
     cautions: tuple[str, ...] = ()  #: :meta private:
     _data: Observations
     _count: int  # of the parameters estimated
-    _errors: Callable[[], Floats]
+    _uncertainty: Callable[[], Uncertainty]
     _noise: Noise = NO_NOISE
 
     @property
@@ -76,14 +77,19 @@ class ContinuousFit(Fit):
 
         They come from the observed information or, for guided paths, from the outer product of the scores.
         """
-        return pd.Series(self._error_values, self.parameters.index, name="standard error", copy=True)
+        return pd.Series(
+            self._known_uncertainty.errors, self.parameters.index, name="standard error", copy=True
+        )
 
     @cached_property
-    def _error_values(self) -> Floats:
-        return self._errors()
+    def _known_uncertainty(self) -> Uncertainty:
+        return self._uncertainty()
 
     def parameter_errors(self) -> Floats:
-        return self._error_values.copy()
+        return self._known_uncertainty.errors.copy()
+
+    def parameter_correlations(self) -> Floats:
+        return self._known_uncertainty.correlations
 
     @property
     def aic(self) -> float:

@@ -12,6 +12,7 @@ from ...core.progress import progress_bar
 from ...core.series import require_variation
 from ...core.types import SeriesLike, TimesLike
 from ...errors import AccuracyWarning, ThresholdWarning, warn
+from ...seam.uncertainty import Uncertainty, block_diagonal
 from ..car.close_times import close_times_caution
 from ..car.likelihood import maximum_likelihood
 from ..car.model import MAX_ORDER
@@ -141,9 +142,10 @@ def _by_girsanov(options: Options, data: Observations) -> CTARFit:
     order, regimes = options.order, options.regimes
     found = girsanov.estimate(data, order, regimes, options.thresholds, options.b, sigma, options.trim)
     linear = girsanov.estimate(data, order, 1, b=options.linear().b, sigma=found.sigma)
-    errors = np.append(
-        np.column_stack([found.errors, [found.sigma_error] * regimes]), [np.nan] * (regimes - 1)
-    )
+    blocks = [block for rows in found.covariances for block in (rows, 0.0)]
+    covariance = block_diagonal(*blocks, *[np.nan] * (regimes - 1))
+    sigmas = np.arange(1, regimes + 1) * (order + 2) - 1  # the regimes share one estimate
+    covariance[np.ix_(sigmas, sigmas)] = found.sigma_error**2
     return CTARFit(
         model=CTAR(found.rows[:, :-1], found.rows[:, -1], found.sigma, found.thresholds),
         loglik=found.loglik,
@@ -153,7 +155,7 @@ def _by_girsanov(options: Options, data: Observations) -> CTARFit:
         method="girsanov",
         cautions=found.notes,
         _data=data,
-        _errors=errors.copy,
+        _uncertainty=partial(Uncertainty.of, covariance),
         _count=options.count,
         _options=options,
         _refit=partial(_gain, options),
@@ -213,7 +215,7 @@ def _by_likelihood(options: Options, data: Observations, progress: bool | None) 
         on_boundary=on_boundary,
         cautions=tuple(cautions),
         _data=data,
-        _errors=partial(problem.standard_errors, point, found.between),
+        _uncertainty=partial(problem.uncertainty, point, found.between),
         _count=options.count,
         _noise=options.noise,
         _options=options,

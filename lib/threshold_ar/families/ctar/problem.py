@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.optimise import Optimum, covariance, hessian, maximise_terms
 from ...core.types import Flags, Floats
+from ...seam.uncertainty import Uncertainty
 from ..car.factors import from_factors, to_factors
 from ..car.model import CAR
 from ..continuous.measurement import Noise
@@ -221,7 +222,7 @@ class Problem:
         slow = self._laid_out([*[True] * self.options.order, False, False], False, True)
         return self.free & ((point < self.low + _NEAR_LOWEST * slow + _AT_BOUND) | (point >= self.high))
 
-    def standard_errors(self, point: Floats, between: Range | None) -> Floats:
+    def uncertainty(self, point: Floats, between: Range | None) -> Uncertainty:
         """In the order of a fit's parameters; given the thresholds, and given any parameter that is at a bound."""
         options, stuck = self.options, self.at_bound(point)
         directions = np.eye(len(point))[self.free & ~stuck]
@@ -242,11 +243,13 @@ class Problem:
             )
         moved = np.array([estimates(point + _JACOBIAN_STEP * direction) for direction in directions])
         slopes = (moved - estimates(point)) / _JACOBIAN_STEP
-        errors = np.sqrt(np.diag(slopes.T @ covariance(information) @ slopes))
+        errors, correlations = Uncertainty.of(slopes.T @ covariance(information) @ slopes)
         if options.order > 2:  # every coefficient of a regime depends on each of its factors
             by_regime = stuck[:-2].reshape(options.regimes, -1)[:, : options.order]
             by_regime[:] = by_regime.any(axis=1, keepdims=True)
         errors = np.where(stuck, np.nan, np.where(self.free, errors, 0.0))
-        return np.concatenate(
-            [errors[:-2], np.full(options.regimes - 1, np.nan), errors[-1:][: options.noise.estimated]]
-        )
+        # The last two places of a point are the threshold's and the measurement error's.
+        threshold, noise = len(point) - 2, len(point) - 1
+        errors[threshold] = np.nan
+        places = [*range(threshold), *[threshold] * (options.regimes - 1), *[noise] * options.noise.estimated]
+        return Uncertainty(errors[places], correlations[np.ix_(places, places)])

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ...core.text import Term, equation, regime_conditions, regime_names
+from ...core.text import Equation, Term, regime_conditions, regime_names
 from ...core.types import Floats, Integers, Json, Seed, TimesLike
 from ...density.forecast import Forecast
+from ...diagnostics import Fitted
 from ...seam.evidence import LinearityTest
+from ...seam.fit import NO_REFITS
 from ...seam.model import OneStep
 from ..continuous.observations import Observations
 from ..continuous.result import ContinuousFit, derivative
@@ -136,8 +138,8 @@ class CTARFit(ContinuousFit):
     def regime_count(self) -> int:
         return len(self.model.a)
 
-    def _fitted_lags(self) -> int:
-        return self.model.order
+    def _fitted(self) -> Fitted:
+        return Fitted(tuple(range(1, self.model.order + 1)))
 
     def forecast(
         self,
@@ -151,7 +153,9 @@ class CTARFit(ContinuousFit):
         horizons = self._data.ahead(steps, at)
         return self.model.projected(self._data, horizons, self._error_variances, self._start, seed, readings)
 
-    def forecast_times(self, times: pd.Index) -> Forecast:
+    def forecast_times(self, times: pd.Index, estimation_error: bool = False) -> Forecast:
+        if estimation_error:
+            raise ValueError(NO_REFITS.format(kind=self.model.kind))
         return self.forecast(at=times, readings=True)
 
     def plot_profile(self) -> "Figure":
@@ -178,18 +182,18 @@ class CTARFit(ContinuousFit):
         modified = "Modified " if self.model.boundary == "modified" else ""
         return self._describe(f"{modified}CTAR({self.model.order})")
 
-    def equations(self) -> list[str]:
+    def equations(self) -> list[str | Equation]:
         model, name, errors = self.model, self._data.name, self.standard_errors
         conditions = regime_conditions(name, model.thresholds)
         counts = np.bincount(np.searchsorted(model.thresholds, self._data.y), minlength=self.regime_count)
-        lines = []
+        lines: list[str | Equation] = []
         for j, regime in enumerate(regime_names(self.regime_count)):
             terms = [Term("", model.b[j], errors[f"{regime}.b"])]
             for k, a in enumerate(model.a[j], 1):
                 terms.append(Term(derivative(name, model.order - k), -a, errors[f"{regime}.a{k}"]))
             noise = f"{model.sigma[j]:#.4g} × white noise  (s.e. {errors[f'{regime}.sigma']:#.3g})"
             lines += ["", f"{regime.capitalize()} regime, {conditions[j]} ({counts[j]:,} values)"]
-            lines += equation(derivative(name, model.order), terms, noise)
+            lines.append(Equation(derivative(name, model.order), terms, noise))
         return lines[1:]
 
     def _closing(self) -> list[str]:

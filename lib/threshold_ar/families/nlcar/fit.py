@@ -1,6 +1,7 @@
 """Girsanov's estimator for any drift that is linear in its parameters."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,11 @@ import pandas as pd
 from ...core.checks import whole
 from ...core.optimise import covariance
 from ...core.series import require_variation
-from ...core.text import Term, equation
+from ...core.text import Equation, Term
 from ...core.types import Floats, Seed, SeriesLike, TimesLike
 from ...density.forecast import Forecast
 from ...errors import AccuracyWarning, warn
+from ...seam.uncertainty import Uncertainty, block_diagonal
 from ..car.model import MAX_ORDER
 from ..continuous import girsanov
 from ..continuous.observations import Observations, observe
@@ -38,14 +40,14 @@ class NLCARFit(ContinuousFit):
     def _heading(self) -> list[str]:
         return self._describe(f"NLCAR({self.model.order})")
 
-    def equations(self) -> list[str]:
+    def equations(self) -> list[str | Equation]:
         model, name, errors = self.model, self._data.name, self.standard_errors
         terms = [
             Term(f"[{label}]" + f" × {derivative(name, k)}" * (k > 0), weight, errors[label])
             for (label, (_, k)), weight in zip(model.terms.items(), model.coefficients)
         ]
         noise = f"{model.sigma:#.4g} × white noise  (s.e. {errors['sigma']:#.3g})"
-        return equation(derivative(name, model.order), terms, noise)
+        return [Equation(derivative(name, model.order), terms, noise)]
 
     def __repr__(self) -> str:
         return f"<NLCARFit: {self.model!r}>"
@@ -114,7 +116,7 @@ def fit_nlcar(
         cautions=girsanov.coarseness_caution(linear.rows[:, :-1], data, "That rate is a linear model's."),
         _data=data,
         _count=len(checked) + (sigma is None),
-        _errors=np.append(scale * np.sqrt(np.diag(inverse)), scale_error).copy,
+        _uncertainty=partial(Uncertainty.of, block_diagonal(scale**2 * inverse, scale_error**2)),
     )
     warn(fit.cautions, AccuracyWarning)
     return fit

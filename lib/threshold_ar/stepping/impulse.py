@@ -14,13 +14,15 @@ if TYPE_CHECKING:
 
 MOST_HISTORIES = 200
 _ANTITHETIC_PAIRS = 250
+_PAIRS_IN_ALL = 1000  # over all histories, for a replicate
 
 
 @dataclass(frozen=True, eq=False)
 class ImpulseResponse:
     """``table`` has a row per step, 0 being the shock's, and for each starting regime a mean and a band.
 
-    The band shows how the response varies with the history. It is not a confidence band.
+    ``lower`` and ``upper`` show how the response varies with the history. If replicates were asked for,
+    ``confidence_lower`` and ``confidence_upper`` are a confidence band for the mean, step by step.
     """
 
     table: pd.DataFrame
@@ -47,3 +49,15 @@ def response(model: Recurrence, window: Floats, push: float, rng: np.random.Gene
     pushed[:, 0] += push
     with np.errstate(invalid="ignore"):
         return np.asarray((model.run(window, pushed) - model.run(window, shocks)).mean(axis=0)[:, 0])
+
+
+def mean_response(model: Recurrence, frames: Floats, pushes: Floats, rng: np.random.Generator) -> Floats:
+    """The same averaged over histories, from only a few paths each."""
+    repeats = -(-_PAIRS_IN_ALL // len(frames))
+    shocks = model.draw(rng, (repeats * len(frames), frames.shape[1] - model.lags, 1))
+    shocks = np.concatenate([shocks, -shocks])
+    pushed = shocks.copy()
+    pushed[:, 0, 0] += np.tile(pushes, 2 * repeats)
+    starts = np.tile(frames, (2 * repeats, 1, 1))
+    with np.errstate(invalid="ignore"):
+        return np.asarray((model.run(starts, pushed) - model.run(starts, shocks)).mean(axis=0)[:, 0])

@@ -9,8 +9,8 @@ import numpy as np
 from ...core.compiled import kernel, threaded_map
 from ...core.types import Floats, Integers
 from .design import Design
-from .result import SETARFit
-from .search import Search, Splits, choose, find_splits
+from .estimate import Estimate
+from .search import Search, Splits, find_splits
 from .sweep import least_rss
 
 _MOST_SPLITS = 2000  # a longer series is tested at this many, evenly spaced in rank
@@ -92,9 +92,17 @@ def _scan(design: Design, splits: Splits, basis: Floats, residuals: Floats | Non
 
 
 def fixed_regressors(
-    design: Design, search: Search, robust: bool, replicates: int, rng: np.random.Generator
+    design: Design,
+    search: Search,
+    robust: bool,
+    replicates: int,
+    rng: np.random.Generator,
+    signs: bool = False,
 ) -> Bootstrap:
-    """The sup-F statistic, or with ``robust`` the sup-LM one, and its draws with only the responses replaced."""
+    """The sup-F statistic, or with ``robust`` the sup-LM one, and its draws with only the responses replaced.
+
+    With ``signs`` a robust draw keeps each residual's size, so the variance in the statistic is right for it too.
+    """
     vectors, lengths, _ = np.linalg.svd(design.matrix(), full_matrices=False)
     basis = np.ascontiguousarray(vectors[:, lengths > _RANK_TOLERANCE * lengths[0]])
     rows = len(basis)
@@ -121,6 +129,8 @@ def fixed_regressors(
         return np.asarray(rows * best / left)
 
     def draw(count: int, rng: np.random.Generator) -> Floats:
+        if signs:
+            return statistics(rng.choice([-1.0, 1.0], (rows, count)) * residuals[:, None])
         return statistics(rng.standard_normal((rows, count)) * (residuals[:, None] if robust else 1))
 
     return Bootstrap(float(statistics(residuals[:, None].copy())[0]), _in_blocks(draw, replicates, rows, rng))
@@ -141,8 +151,10 @@ def regenerated(
         if regimes == 2
         else Search(search.sizes[:-1], "ssr", search.trim)
     )
-    null = SETARFit(design, smaller, choose(design, smaller))
-    residuals = null.residuals.to_numpy()
+    null = Estimate(design, smaller).model
+    sample = data.sample.with_inputs(null.inputs)
+    residuals = (sample.observed - null.one_step(sample).mean)[rows]
+    start = null.departures(sample).values
     starts = rows * data.values.shape[1]
     offsets = np.append(design.offsets, 0)
     fewest = search.fewest_rows(len(rows))[0]
@@ -160,7 +172,7 @@ def regenerated(
         shape = (count, len(rows))
         shocks = residuals * rng.choice([-1, 1], shape) if wild else rng.choice(residuals, shape)
         copies = np.repeat(data.values[None], count, axis=0)
-        copies[:, rows, 0] = null.model.run(null.sample.values, shocks[:, :, None], scaled=False)[:, :, 0]
+        copies[:, rows, 0] = null.run(start, shocks[:, :, None], scaled=False)[:, :, 0]
         if not (np.abs(copies) < _DIVERGED).all():
             raise ValueError(
                 "Series regenerated from the smaller model diverge, so it cannot serve as the null."

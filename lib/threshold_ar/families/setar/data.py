@@ -12,6 +12,7 @@ from ...core.sample import Sample
 from ...core.series import name_of, named_columns, require_variation
 from ...core.timeline import match_input, read_series
 from ...core.types import Flags, Floats, SeriesLike, TableLike
+from ...stepping.baseline import Baseline
 from . import moving_sums
 from .moving_sums import Weights, find_weights, moving_sum
 
@@ -39,10 +40,22 @@ class Data:
     exog_count: int
     switch: Switch
     remarks: tuple[str, ...]  # how it was read; unlike the sample's notes, these need no warning
+    baseline: Baseline | None = None
+
+    @cached_property
+    def values(self) -> Floats:
+        """The sample, with the baseline taken out of the response."""
+        if self.baseline is None:
+            return self.sample.values
+        values = self.sample.values.copy()
+        values[:, 0] -= self.baseline.along(self.sample.timeline)
+        return values
 
     @property
-    def values(self) -> Floats:
-        return self.sample.values
+    def names(self) -> tuple[str, ...]:
+        """Of the columns of ``values``."""
+        response, *inputs = self.sample.names
+        return (_unused("u", list(self.sample.names)) if self.baseline else response, *inputs)
 
     @property
     def threshold_variable(self) -> str | None:
@@ -56,7 +69,7 @@ class Data:
 
     def formula(self, delay: int) -> str:
         """The threshold variable, such as ``y[t-1] - y[t-2]``."""
-        return _formula(self.sample.names[self.switch.column], self.switch.weights, delay)
+        return _formula(self.names[self.switch.column], self.switch.weights, delay)
 
 
 def collect(

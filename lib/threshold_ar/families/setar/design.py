@@ -21,6 +21,14 @@ class Sizes(NamedTuple):
 
     fewest: int
     most: int
+    own: tuple[int, ...] | None = None  # its regressors, if they are not the design's first ones
+
+    def picks(self, size: int) -> list[int]:
+        """The places, among the design's regressors, of this regime's first ones."""
+        return list(range(size) if self.own is None else self.own[:size])
+
+    def fixed(self, size: int) -> "Sizes":
+        return Sizes(size, size, self.own)
 
 
 class Swept(NamedTuple):
@@ -42,15 +50,19 @@ class LeastSquares(NamedTuple):
     errors: Floats
     rss: float
     freedom: int  # rows less independent coefficients
+    to_basis: Floats  # takes a row of scaled regressors to an orthonormal basis of them
+    from_basis: Floats  # takes the scaled response's coordinates in that basis to the coefficients
 
 
-def nested_regressors(exog_count: int, order: int, exog_lags: Sequence[int] | None) -> list[Regressor]:
-    """Regressors in the order in which a search adds them.
+def nested_regressors(
+    exog_count: int, order: int | Sequence[int], exog_lags: Sequence[int] | None
+) -> list[Regressor]:
+    """Regressors in the order in which a search adds them. ``order`` may be a list of chosen lags.
 
     As in Tong and Lim's (9.4), that is own lag 1, each input's lag 1, own lag 2, and so on.
     Inputs with stated lags are in every model, so they come first.
     """
-    lags = range(1, order + 1)
+    lags = order if isinstance(order, Sequence) else range(1, order + 1)
     if exog_lags is None:
         return [Regressor(column, lag) for lag in lags for column in range(exog_count + 1)]
     fixed = [Regressor(column, lag) for column in range(1, exog_count + 1) for lag in exog_lags]
@@ -101,27 +113,29 @@ class Design:
     def z(self, delay: int) -> Floats:
         return self.data.z[self.rows - delay]
 
-    def response(self) -> Floats:
-        """Of every row, scaled."""
-        return self._scaled[self.rows * len(self.scale)]
+    def response(self, rows: Integers | None = None) -> Floats:
+        """Scaled; by default, of every row."""
+        return self._scaled[(self.rows if rows is None else rows) * len(self.scale)]
 
-    def matrix(self) -> Floats:
-        """The scaled regressors of every row, after a column of ones if there is an intercept."""
-        lags = self._scaled[self.rows[:, None] * len(self.scale) + self.offsets]
+    def matrix(self, rows: Integers | None = None, picks: Sequence[int] | None = None) -> Floats:
+        """The scaled regressors, after a column of ones if there is an intercept. By default, all rows of all."""
+        offsets = self.offsets if picks is None else self.offsets[picks]
+        lags = self._scaled[(self.rows if rows is None else rows)[:, None] * len(self.scale) + offsets]
         return np.column_stack([np.ones(len(lags)), lags]) if self.intercept else lags
 
     def sweep(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float) -> Swept:
         """``sweep.sweep`` on these rows, for fits with so many leading regressors."""
-        offsets = np.append(self.offsets[: sizes.most], 0)
+        offsets = np.append(self.offsets[sizes.picks(sizes.most)], 0)
         counts = np.ascontiguousarray(stops, dtype=np.int64)
         starts = rows * len(self.scale)
         return Swept(
             *sweep(self._scaled, starts, offsets, int(self.intercept), counts, sizes.fewest, penalty)
         )
 
-    def least_squares(self, rows: Integers, size: int) -> LeastSquares:
-        """The fit of these rows on the first ``size`` regressors."""
-        _, _, pivots, upper = self.sweep(rows, [len(rows)], Sizes(size, size), PLAIN_RSS)
+    def least_squares(self, rows: Integers, picks: Sequence[int]) -> LeastSquares:
+        """The fit of these rows on the regressors at these places."""
+        sizes = Sizes(len(picks), len(picks), tuple(picks))
+        _, _, pivots, upper = self.sweep(rows, [len(rows)], sizes, PLAIN_RSS)
         scaled_rss = pivots[-1]  # the response is the factor's last column
         independent = pivots[:-1] > 0
         freedom = len(rows) - int(independent.sum())
@@ -131,17 +145,21 @@ class Design:
         orthogonal = upper[:-1, -1][independent]
         orthogonal_errors = np.sqrt(scaled_rss / freedom / pivots[:-1][independent])
         to_scaled = np.linalg.inv(upper[:-1, :-1] + np.eye(len(independent)))[:, independent]
-        to_coefficients = self._to_units(size)[:, estimated] @ to_scaled
+        to_coefficients = self._to_units(picks)[:, estimated] @ to_scaled
 
         coefficients = to_coefficients @ orthogonal
         coefficients[0] += self.centre[0]
         errors = np.hypot.reduce(to_coefficients * orthogonal_errors, axis=1, initial=0.0)
         errors[estimated][~independent] = np.nan
-        return LeastSquares(coefficients, errors, float(scaled_rss * self.scale[0] ** 2), freedom)
+        rss = float(scaled_rss * self.scale[0] ** 2)
+        lengths = np.sqrt(pivots[:-1][independent])
+        return LeastSquares(
+            coefficients, errors, rss, freedom, to_scaled / lengths, to_coefficients / lengths
+        )
 
-    def _to_units(self, size: int) -> Floats:
+    def _to_units(self, picks: Sequence[int]) -> Floats:
         """The matrix that takes an intercept and slopes on the scaled data to those on the data."""
-        columns = [column for column, _ in self.regressors[:size]]
+        columns = [self.regressors[pick].column for pick in picks]
         ratios = self.scale[0] / np.append(1.0, self.scale[columns])
         matrix = np.diag(ratios)
         matrix[0, 1:] = -self.centre[columns] * ratios[1:]

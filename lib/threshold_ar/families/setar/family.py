@@ -1,74 +1,88 @@
 """What the ``fit`` command does with an evenly spaced series."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
+
+import pandas as pd
 
 from ...core.types import Json
+from ...seam.evidence import LinearityTest
 from ...seam.family import CHANGE, LEVEL, Family, Outcome, Task
+from ...seam.verdict import USUAL_REPLICATES, Tests, allow_for_variance, conclude, settled
+from ...stepping.cycles import LimitCycle
+from ...stepping.orders import usual_order
+from ...stepping.resampling import is_explosive
 from .fit import fit_setar
 from .linearity import linearity_test
 from .model import SETAR
 from .result import SETARFit
 
 _LONG_BOOTSTRAP = 5e6  # rows × delays × coefficients, at which it would take a minute
-_NEAR_UNIT_ROOT = 0.98
+_QUICK_BOOTSTRAP = 5e5  # the same, at which it takes a few seconds
+_RECENT_ROWS = 5000  # of a longer one, for the robust test, which has no formula
 _LOOPS_SHOWN = 6
 
 
 def analyse(task: Task) -> Outcome:
-    y, request = task.y, task.request
-    series = _series_options(task)
-    fit_to_series = partial(fit_setar, y, criterion=request.criterion or "aic", **series)
+    request, series = task.request, _series_options(task)
+    fit_to_series = partial(fit_setar, task.y, criterion=request.criterion or "aic", **series)
+    lags = request.lags if request.shapes_lags else task.adjustments.lags or None
+    delay = request.delay
+    if lags and not delay and request.regimes != 1:  # a seasonal lag is no reason to try so long a delay
+        delay = range(1, min(max(lags), usual_order(task.y.count())) + 1)
     task.announce("Searching orders, delays and thresholds")
     fit = fit_to_series(
-        order=request.order, max_order=request.max_order, delay=request.delay, regimes=request.regimes
+        order=request.order, max_order=request.max_order, lags=lags, delay=delay, regimes=request.regimes
     )
     if fit.model.regimes == 1:
         conclusion = "One regime was asked for, so no threshold was sought."
-        return Outcome(conclusion=conclusion, fit=fit, preferred=fit, linear=fit)
+        outcome = Outcome(conclusion=conclusion, evidence="none", fit=fit, preferred=fit, linear=fit)
+        return allow_for_variance(outcome, request)
 
     design = fit.design
-    if request.order:
-        linear = fit_to_series(order=design.largest_order, delay=design.delays, regimes=1)
-        order = design.largest_order
-    else:
-        linear = fit_to_series(max_order=design.largest_order, delay=design.delays, regimes=1)
-        order = max(linear.orders[0], 1)
+    shape = {"lags": lags} if lags else {"order" if request.order else "max_order": design.largest_order}
+    linear = fit_to_series(**shape, delay=design.delays, regimes=1)
+    order = design.largest_order if request.order else max(linear.orders[0], 1)
+    tested_lags = sorted({*(lags or range(1, order + 1)), *task.adjustments.seasonal_lags})
 
     task.announce("Testing linearity")
-    run_test = partial(linearity_test, y, order, design.delays, seed=request.seed, **series)
-    long = len(design.rows) * len(design.delays) * (order + 1) > _LONG_BOOTSTRAP
-    test = run_test(method="tsay" if long else "hansen")
-    outcome = Outcome(conclusion="", fit=fit, preferred=fit, linear=linear, test=test)
-    if test.p_value >= LEVEL:
-        outcome.conclusion = (
-            f"A linear model is enough: the test finds no evidence of a threshold (p = {test.p_value:.2g})."
-        )
-        outcome.preferred = fit if request.model or request.regimes else linear
-    else:
-        outcome.conclusion = f"A threshold model fits better than a linear one (p = {test.p_value:.2g})."
-        if not long and (robust := run_test(heteroskedastic=True)).p_value >= LEVEL:
-            outcome.warnings.append(
-                f"Allowing for a changing variance, the test gives p = {robust.p_value:.2g}: the regimes may differ "
-                "in their noise more than in their dynamics, or the series may be too short to tell."
-            )
+    cycle = _cycle(fit)
+    explosive = bool(cycle and cycle.diverges) or is_explosive(fit.model, fit.sample)
+    outcome = conclude(_tests(task, fit, tested_lags, series), fit, linear, request, explosive)
     _add_intervals(outcome, fit)
-    _add_cycle(outcome, fit)
-    if linear.model.root_moduli()[0] > _NEAR_UNIT_ROOT and request.transform != "difference":
-        outcome.warnings.append(
-            "The series is close to a random walk, which misleads the test. Try --transform difference."
-        )
+    if cycle:
+        _add_cycle(outcome, cycle)
     return outcome
 
 
 def _series_options(task: Task) -> Json:
-    inputs = {task.others[name].name: task.others[name] for name in task.request.inputs}
-    if task.request.threshold_variable == CHANGE:
-        return {"exog": inputs or None, "threshold_weights": (1, -1)}
-    return {
-        "exog": inputs or None,
-        "threshold_variable": task.others.get(task.request.threshold_variable or ""),
-    }
+    request, adjustments = task.request, task.adjustments
+    inputs = {task.others[name].name: task.others[name] for name in request.inputs}
+    options: Json = {"exog": inputs or None, "seasonal": adjustments.seasonal, "trend": adjustments.trend}
+    if request.threshold_variable != CHANGE:
+        return options | {"threshold_variable": task.others.get(request.threshold_variable or "")}
+    return options if adjustments.differenced else options | {"threshold_weights": (1, -1)}
+
+
+def _tests(task: Task, fit: SETARFit, lags: list[int], series: Json) -> Tests:
+    design, request = fit.design, task.request
+    test = partial(linearity_test, lags=lags, delay=design.delays, seed=request.seed, **series)
+    work_per_row = len(design.delays) * (len(lags) + 1)
+
+    def bootstrapped(y: pd.Series, **options: Any) -> LinearityTest:
+        affordable = int(USUAL_REPLICATES * _QUICK_BOOTSTRAP / (len(y) * work_per_row))
+        return settled(lambda count: test(y=y, replicates=count, **options), affordable)
+
+    is_long = len(design.rows) * work_per_row > _LONG_BOOTSTRAP
+    classical = test(y=task.y, method="tsay") if is_long else bootstrapped(task.y)
+    if request.constant_variance:
+        return Tests(classical, None)
+    recent = task.y.loc[fit.y.index[design.rows[-_RECENT_ROWS:][0]] :] if is_long else task.y
+    robust = bootstrapped(recent, heteroskedastic=True, bootstrap="signs")
+    if is_long:
+        robust = replace(robust, method=f"{robust.method} on the last {recent.count():,} values")
+    return Tests(classical, robust)
 
 
 def _add_intervals(outcome: Outcome, fit: SETARFit) -> None:
@@ -79,21 +93,23 @@ def _add_intervals(outcome: Outcome, fit: SETARFit) -> None:
     ]
 
 
-def _add_cycle(outcome: Outcome, fit: SETARFit) -> None:
+def _cycle(fit: SETARFit) -> LimitCycle | None:
     if fit.model.inputs or fit.y.iloc[-fit.model.lags :].hasnans:
-        return
-    cycle = fit.model.limit_cycle(fit.y.to_numpy())
+        return None
+    return fit.model.cycle_after(fit.sample)
+
+
+def _add_cycle(outcome: Outcome, cycle: LimitCycle) -> None:
     outcome.fields["cycle"] = asdict(cycle)
     shape = "; ".join(f"{rise} up, {fall} down" for rise, fall in cycle.phases()[:_LOOPS_SHOWN])
     outcome.details.append(f"Without noise the model {cycle}" + (f" ({shape})." if shape else "."))
-    if cycle.diverges:
-        outcome.warnings.append(
-            "The threshold model is explosive. If the series trends, try --transform difference."
-        )
 
 
 _OPTIONS = [
     "--max-order",
+    "--lags",
+    "--seasonal",
+    "--trend",
     "--delay",
     "--regimes",
     "--criterion",

@@ -1,19 +1,21 @@
 """``fit_setar``: from a user's arguments to a search, and from its choice to a fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.checks import increasing, lag_list, one_of, trim_share, vector, whole
+from ...core.checks import MAX_LAG, increasing, lag_list, one_of, trim_share, vector, whole
 from ...core.types import Floats, SeriesLike, TableLike, WholeNumbers
 from ...errors import DataWarning, warn
+from ...stepping.orders import usual_order
 from .data import Data, collect
 from .design import Design, Sizes, nested_regressors
+from .detrending import detrended
 from .model import least_delay
 from .result import SETARFit
 from .search import PENALTIES, Search, choose
 
-_LARGEST_DEFAULT_ORDER = 10
-_VALUES_PER_REGRESSOR = 8  # at the default order
 _MOST_SEARCHED_REGIMES = 3
 
 
@@ -33,6 +35,9 @@ def fit_setar(
     exog_lags: WholeNumbers | None = None,
     candidates: ArrayLike | None = None,
     threshold_weights: ArrayLike | None = None,
+    lags: Sequence[int] | Sequence[Sequence[int]] | None = None,
+    seasonal: int | None = None,
+    trend: bool = False,
 ) -> SETARFit:
     """Fit a threshold autoregression by least squares, choosing whatever is not given.
 
@@ -73,6 +78,12 @@ def fit_setar(
         Thresholds to try in place of every split, such as a few percentiles.
     threshold_weights
         Makes z[t] a weighted sum of the threshold variable at t, t-1, ... ``(1, -1)`` is the momentum model.
+    lags
+        In place of an order: these lags only, such as ``[1, 2, 12]``, or a list for each regime.
+    seasonal, trend
+        Take out a mean for each of so many steps in a season, and a straight line. The model and its thresholds
+        are then for what is left, and predictions and forecasts put them back. Inputs are not adjusted, so
+        with inputs these are the part of the season and trend that the inputs do not explain.
 
     Returns
     -------
@@ -93,45 +104,68 @@ def fit_setar(
     trim = trim_share(trim)
     if order is not None and max_order is not None:
         raise ValueError("Give order to fix the orders or max_order to search them, not both.")
-    if order is None and criterion == "ssr":
+    if lags is not None and (order is not None or max_order is not None):
+        raise ValueError("lags takes the place of order and max_order. Give only one of them.")
+    if order is None and lags is None and criterion == "ssr":
         raise ValueError("criterion='ssr' always prefers the largest order. Give order, or use 'aic'.")
     if thresholds is not None and candidates is not None:
         raise ValueError("Give thresholds to fix them or candidates to search among, not both.")
 
-    if order is not None:
-        orders = lag_list(order, "order")
-    elif max_order is not None:
-        orders = lag_list(max_order, "max_order")
+    if lags is not None:
+        lag_sets = [chosen_lags(each) for each in _by_regime(lags)]
     else:
-        orders = [default_order(data, exog_lags is None)]
+        lag_sets = [list(range(1, p + 1)) for p in _orders(order, max_order, data, exog_lags is None)]
     fixed = None if thresholds is None else increasing(thresholds, "thresholds")
-    regimes = _count_regimes(regimes, fixed, len(orders))
+    regimes = _count_regimes(regimes, fixed, len(lag_sets))
     if regimes == 1:
         fixed = np.empty(0)
-    orders = orders * regimes if len(orders) == 1 else orders
+    lag_sets = lag_sets * regimes if len(lag_sets) == 1 else lag_sets
 
-    lags = input_lags(exog_lags, data, max(orders))
+    every_lag = sorted(set().union(*lag_sets))
+    largest = max(every_lag, default=0)
+    stated = input_lags(exog_lags, data, largest)
+    regressors = nested_regressors(data.exog_count, every_lag, stated)
 
-    def size(order: int) -> int:
-        return len(nested_regressors(data.exog_count, order, lags))
+    def sizes(own_lags: list[int]) -> Sizes:
+        own = nested_regressors(data.exog_count, own_lags, stated)
+        always = nested_regressors(data.exog_count, 0, stated) if order is None and lags is None else own
+        return Sizes(len(always), len(own), tuple(map(regressors.index, own)))
 
-    sizes = tuple(Sizes(size(p if order is not None else 0), size(p)) for p in orders)
     grid = None if candidates is None else np.unique(vector(candidates, "candidates"))
-    search = Search(sizes, criterion, trim, fixed, grid)
+    search = Search(tuple(map(sizes, lag_sets)), criterion, trim, fixed, grid)
     # A linear fit ignores the delay, but a given one still sets its sample, so that fits can be compared.
-    delays = [] if regimes == 1 and delay is None else delay_list(delay, max(orders), data)
-    design = Design(data, nested_regressors(data.exog_count, max(orders), lags), delays, intercept)
+    delays = [] if regimes == 1 and delay is None else delay_list(delay, largest, data)
+    design = Design(detrended(data, regressors, seasonal, trend), regressors, delays, intercept)
     fit = SETARFit(design, search, choose(design, search))
     warn(fit.cautions, DataWarning)
     return fit
 
 
+def _orders(
+    order: WholeNumbers | None, max_order: WholeNumbers | None, data: Data, inputs_grow: bool
+) -> list[int]:
+    if order is not None:
+        return lag_list(order, "order")
+    return [default_order(data, inputs_grow)] if max_order is None else lag_list(max_order, "max_order")
+
+
+def _by_regime(lags: Sequence[int] | Sequence[Sequence[int]]) -> list[object]:
+    listed = list(lags) if np.iterable(lags) and not isinstance(lags, str) else [lags]
+    return list(listed) if listed and all(np.iterable(each) for each in listed) else [lags]
+
+
+def chosen_lags(lags: object) -> list[int]:
+    """One regime's, increasing. An empty list leaves it its intercept alone."""
+    if not np.iterable(lags):
+        raise ValueError(
+            f"lags takes a list, such as [1, 2, 12]. For every lag up to {lags}, give order={lags}."
+        )
+    return sorted({whole(lag, "lags", 1, MAX_LAG) for lag in lags})
+
+
 def default_order(data: Data, inputs_grow: bool = True) -> int:
     length = int(np.count_nonzero(~np.isnan(data.values[:, 0])))
-    per_lag = 1 + data.exog_count * inputs_grow
-    return max(
-        1, min(_LARGEST_DEFAULT_ORDER, round(length ** (1 / 3)), length // (_VALUES_PER_REGRESSOR * per_lag))
-    )
+    return usual_order(length, per_lag=1 + data.exog_count * inputs_grow)
 
 
 def input_lags(exog_lags: WholeNumbers | None, data: Data, order: int) -> list[int] | None:
@@ -163,5 +197,7 @@ def _count_regimes(regimes: int | None, thresholds: Floats | None, order_count: 
     if thresholds is None and count > _MOST_SEARCHED_REGIMES:
         raise ValueError(f"The search handles 1, 2 or 3 regimes. For {count}, give the thresholds.")
     if order_count not in (1, count):
-        raise ValueError(f"Give one order, or one for each of the {count} regimes, not {order_count}.")
+        raise ValueError(
+            f"Give one order or list of lags, or one for each of the {count} regimes, not {order_count}."
+        )
     return count

@@ -14,6 +14,7 @@ from ...core.types import Floats, Json, Rows, SeriesLike, TableLike
 from ...density.grid import Chain
 from ...density.noise import NORMAL, Noise, checked_noise, noise_from_dict, noise_to_dict
 from ...seam.model import UNKNOWN_REGIME
+from ...stepping.baseline import Baseline
 from ...stepping.model import StepModel
 from ...stepping.step import Past, Step
 from .recursion import Equation, Recursion, Term
@@ -47,6 +48,9 @@ class SETAR(StepModel):
         Makes z[t] a weighted sum of the threshold variable at t, t-1, ... ``(1, -1)`` is the momentum model.
     noise
         The law of e, from ``scipy.stats``. The default is standard normal.
+    baseline
+        That of a model fitted with ``seasonal`` or ``trend``. The equation, thresholds included, then holds
+        for y less the baseline.
 
     Examples
     --------
@@ -67,6 +71,7 @@ class SETAR(StepModel):
     threshold_variable: str | None
     threshold_weights: Floats
     noise: Noise
+    baseline: Baseline | None
     _exog: dict[str, tuple[Floats, ...]]
 
     def __init__(
@@ -80,6 +85,7 @@ class SETAR(StepModel):
         threshold_variable: str | None = None,
         threshold_weights: ArrayLike = (1.0,),
         noise: Noise | None = None,
+        baseline: Baseline | None = None,
     ) -> None:
         thresholds = increasing(thresholds, "thresholds")
         rows = regime_rows(coefficients, "coefficients", thresholds)
@@ -96,6 +102,8 @@ class SETAR(StepModel):
         weights = vector(threshold_weights, "threshold_weights")
         if not weights.any():
             raise ValueError("threshold_weights needs a weight other than zero.")
+        if not isinstance(baseline, Baseline | None):
+            raise ValueError("baseline takes that of a fitted model, as in fit.model.baseline.")
         set_fields(
             self,
             coefficients=rows,
@@ -105,6 +113,7 @@ class SETAR(StepModel):
             threshold_variable=threshold_variable,
             threshold_weights=weights,
             noise=checked_noise(noise),
+            baseline=baseline,
             _exog={name: regime_rows(b, f"exog[{name!r}]", thresholds) for name, b in (exog or {}).items()},
         )
 
@@ -226,16 +235,29 @@ class SETAR(StepModel):
         ]
         if self.threshold_variable is None:
             arguments["threshold_weights"] = np.convolve(self.threshold_weights, _DIFFERENCE)
+        if self.baseline:
+            arguments["baseline"] = self.baseline.summed()
         return SETAR(**arguments)
 
+    @property
+    def format_version(self) -> int:
+        return 2 if self.baseline else 1
+
     def to_dict(self) -> Json:
-        return self._arguments() | ({} if self.noise is NORMAL else {"noise": noise_to_dict(self.noise)})
+        stored = self._arguments()
+        if self.noise is not NORMAL:
+            stored["noise"] = noise_to_dict(self.noise)
+        if self.baseline:
+            stored["baseline"] = self.baseline.to_dict()
+        return stored
 
     @classmethod
     def from_dict(cls, parameters: Json) -> Self:
         arguments = dict(parameters)
         if arguments.get("noise"):
             arguments["noise"] = noise_from_dict(arguments["noise"])
+        if "baseline" in arguments:
+            arguments["baseline"] = Baseline.from_dict(arguments["baseline"])
         return cls(**arguments)
 
     def _arguments(self) -> Json:
@@ -254,6 +276,8 @@ class SETAR(StepModel):
             arguments["threshold_weights"] = self.threshold_weights.tolist()
         if self.noise is not NORMAL:
             arguments["noise"] = self.noise
+        if self.baseline:
+            arguments["baseline"] = self.baseline
         return arguments
 
     def __repr__(self) -> str:

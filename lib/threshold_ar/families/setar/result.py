@@ -1,8 +1,10 @@
 """A fitted threshold autoregression."""
 
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
@@ -11,23 +13,25 @@ from scipy.special import chdtri, stdtrit
 from ...core.checks import frozen, set_fields, tail_share, whole
 from ...core.sample import Sample
 from ...core.series import named_columns
-from ...core.text import Term, equation, regime_conditions, regime_names, time_span
+from ...core.text import Equation, regime_names
 from ...core.types import Floats, Integers, Json, Seed, SeriesLike, TableLike
 from ...density.forecast import Forecast
+from ...diagnostics import Fitted
 from ...errors import DataWarning, warn
+from ...seam.evidence import LinearityTest
+from ...seam.uncertainty import Uncertainty, block_diagonal
 from ...stepping.fit import StepFit
-from .data import lag_label
-from .design import Design, LeastSquares, Regressor
+from . import wald, wording
+from .design import Design
+from .estimate import Estimate
 from .model import SETAR
-from .profile import Profile, critical_ratio, threshold_profile
-from .search import Choice, Search, rows_by_regime
+from .profile import LackOfFit, lack_of_fit, threshold_profile
+from .search import Choice, Search
 from .sweep import NEGLIGIBLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CRITERIA = {"aic": "minimum AIC", "bic": "minimum BIC", "ssr": "least squares"}
-_NO_ERROR = 100 * NEGLIGIBLE  # a mean square, on the scaled data
 _JSON_FIELDS = (
     "aic",
     "bic",
@@ -50,12 +54,13 @@ class SETARFit(StepFit):
     model
         The fitted ``SETAR``. Its sigma is the root of RSS/n in each regime.
     coefficients, standard_errors
-        Intercept, lag 1, lag 2, ..., then the lags of each input. The errors use RSS/(n - k) of their
+        The intercept, the regime's own lags, then the lags of each input. The errors use RSS/(n - k) of their
         regime, and treat the thresholds and orders as known.
     regime_sizes, regime_ssr
         The rows and the residual sum of squares of each regime.
     loglik
-        Given the values before the first fitted row, and with 2π. ``aic`` and ``bic`` leave out such constants.
+        Given the values before the first fitted row, and with 2π. ``aic`` and ``bic`` leave out such constants,
+        and count any seasonal means and trend among the coefficients.
     """
 
     model: SETAR
@@ -68,71 +73,29 @@ class SETARFit(StepFit):
     cautions: tuple[str, ...]  #: :meta private:
     design: Design  #: :meta private:
     choice: Choice  #: :meta private:
-    _search: Search
-    _regressions: tuple[LeastSquares, ...]
+    _estimate: Estimate
+    _robust: bool
+    _losses: dict[int, LackOfFit]
 
     def __init__(self, design: Design, search: Search, choice: Choice) -> None:
-        groups = rows_by_regime(design, choice.delay, np.array(choice.thresholds))
-        regressions = tuple(design.least_squares(rows, size) for rows, size in zip(groups, choice.sizes))
-        by_series = [_order_by_series(design.regressors[:size]) for size in choice.sizes]
+        estimate = Estimate(design, search, choice)
+        cautions = (*design.data.sample.notes, *wording.faults(estimate))
         set_fields(
             self,
+            model=estimate.model,
+            coefficients=estimate.coefficients,
+            standard_errors=estimate.errors,
+            regime_sizes=tuple(map(len, estimate.groups)),
+            regime_ssr=tuple(part.rss for part in estimate.regressions),
+            notes=(*cautions, *design.data.remarks),
+            cautions=cautions,
             design=design,
             choice=choice,
-            _search=search,
-            _regressions=regressions,
-            coefficients=tuple(
-                frozen(part.coefficients[order]) for part, order in zip(regressions, by_series)
-            ),
-            standard_errors=tuple(frozen(part.errors[order]) for part, order in zip(regressions, by_series)),
-            regime_sizes=tuple(map(len, groups)),
-            regime_ssr=tuple(part.rss for part in regressions),
-        )
-        cautions = (*design.data.sample.notes, *self._faults())
-        set_fields(
-            self, model=self._build_model(), cautions=cautions, notes=(*cautions, *design.data.remarks)
+            _estimate=estimate,
+            _robust=False,
+            _losses={},
         )
         set_fields(self, loglik=-0.5 * (self._criterion(0.0) + self.nobs * (1 + float(np.log(2 * np.pi)))))
-
-    def _faults(self) -> list[str]:
-        faults = []
-        for name, part, size in zip(
-            regime_names(len(self.regime_sizes)), self._regressions, self.regime_sizes
-        ):
-            if np.isnan(part.errors).any():
-                faults.append(
-                    f"In the {name} regime some regressors repeat others; their coefficients are 0."
-                )
-            if part.rss <= _NO_ERROR * size * self.design.scale[0] ** 2:
-                faults.append(f"The {name} regime fits without error, so its variance and AIC mean little.")
-        return faults
-
-    def _build_model(self) -> SETAR:
-        data = self.design.data
-        own, *inputs = (self._rows_by_lag(column) for column in range(data.exog_count + 1))
-        for row, estimates in zip(own, self.coefficients):
-            row[0] = estimates[0]
-        return SETAR(
-            own,
-            self.choice.thresholds,
-            self.choice.delay if self.choice.thresholds else 1,
-            np.sqrt(np.divide(self.regime_ssr, self.regime_sizes)),
-            exog=dict(zip(data.sample.inputs, inputs)),
-            threshold_variable=data.threshold_variable,
-            threshold_weights=data.switch.weights,
-        )
-
-    def _regressors(self, regime: int) -> list[Regressor]:
-        return sorted(self.design.regressors[: self.choice.sizes[regime]])
-
-    def _rows_by_lag(self, column: int) -> list[Floats]:
-        """One series' coefficients in each regime, indexed by lag."""
-        rows = []
-        for regime, estimates in enumerate(self.coefficients):
-            terms = zip(self._regressors(regime), estimates[1:])
-            slopes = {regressor.lag: slope for regressor, slope in terms if regressor.column == column}
-            rows.append(np.array([slopes.get(lag, 0.0) for lag in range(max(slopes, default=0) + 1)]))
-        return rows
 
     @cached_property
     def sample(self) -> Sample:  # type: ignore[override]
@@ -170,12 +133,16 @@ class SETARFit(StepFit):
     @property
     def aic(self) -> float:
         """The sum over regimes of n ln(RSS/n) + 2k: equations (8.3) and (8.4) of Tong and Lim."""
-        return self._criterion(2.0)
+        return self._criterion(2.0) + 2 * self._baseline_size
 
     @property
     def bic(self) -> float:
         """The sum over regimes of n ln(RSS/n) + k ln(n)."""
-        return self._criterion(np.log(self.regime_sizes))
+        return self._criterion(np.log(self.regime_sizes)) + float(np.log(self.nobs)) * self._baseline_size
+
+    @property
+    def _baseline_size(self) -> int:
+        return self.model.baseline.size if self.model.baseline else 0
 
     def _criterion(self, penalty: float | Floats) -> float:
         counts = np.add(self.choice.sizes, self.design.intercept)
@@ -188,12 +155,13 @@ class SETARFit(StepFit):
         return pd.concat(tables, names=["regime", "term"])
 
     def _regime_table(self, regime: int) -> pd.DataFrame:
-        names = self.design.data.sample.names
-        terms = ["intercept", *(lag_label(names[column], lag) for column, lag in self._regressors(regime))]
-        table = pd.DataFrame(
-            {"estimate": self.coefficients[regime], "standard error": self.standard_errors[regime]}, terms
-        )
-        return table if self.design.intercept else table.iloc[1:]
+        columns = {"estimate": self.coefficients[regime], "standard error": self.standard_errors[regime]}
+        return pd.DataFrame(columns, self._estimate.terms(regime)).iloc[self._estimated]
+
+    @property
+    def _estimated(self) -> slice:
+        """Of a regime's terms."""
+        return slice(0 if self.design.intercept else 1, None)
 
     @property
     def parameters(self) -> pd.Series:
@@ -206,18 +174,32 @@ class SETARFit(StepFit):
             estimates["threshold" if len(self.thresholds) == 1 else f"threshold{number}"] = threshold
         return pd.Series(estimates)
 
+    def with_robust_errors(self) -> Self:
+        fit = copy(self)
+        errors = tuple(frozen(self._estimate.robust_errors(j)[:-1]) for j in range(self.regime_count))
+        set_fields(fit, standard_errors=errors, _robust=True)
+        return fit
+
+    def _uncertainty(self, regime: int) -> Uncertainty:
+        return Uncertainty.of_root(self._estimate.covariance_root(regime, self._robust)[self._estimated])
+
     def parameter_errors(self) -> Floats:
         errors = []
-        for j, size in enumerate(self.regime_sizes):
-            errors += [*self._regime_table(j)["standard error"], self.model.sigma[j] / np.sqrt(2 * size)]
+        for j in range(self.regime_count):
+            errors += [*self.standard_errors[j][self._estimated], self._uncertainty(j).errors[-1]]
         return np.array([*errors, *np.full(len(self.thresholds), np.nan)])
 
-    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+    def parameter_correlations(self) -> Floats:
+        blocks = [self._uncertainty(j).correlations for j in range(self.regime_count)]
+        return block_diagonal(*blocks, np.eye(len(self.thresholds)))
+
+    def conf_int(self, level: float = 0.95, robust: bool = False) -> pd.DataFrame:
         """Confidence intervals for the ``parameters``.
 
         Those of the coefficients use Student's t, and those of the sigmas chi-squared. They treat the thresholds
         and the orders as known, and so cover less often after a search. A searched threshold gets its
-        ``threshold_interval``, and a given one NaN.
+        ``threshold_interval``, and a given one NaN. ``robust`` allows for a changing variance: it is
+        White's ``covariance`` corrected for leverage (HC3), without which a short regime's intervals are too narrow.
 
         Returns
         -------
@@ -226,15 +208,45 @@ class SETARFit(StepFit):
         """
         tail = tail_share(level)
         intervals = []
-        for j, regression in enumerate(self._regressions):
+        for j, regression in enumerate(self._estimate.regressions):
             quantiles = stdtrit(regression.freedom, [tail, 1 - tail])
-            intervals += [
-                estimate + error * quantiles for estimate, error in self._regime_table(j).to_numpy()
-            ]
-            intervals.append(np.sqrt(regression.rss / chdtri(regression.freedom, [tail, 1 - tail])))
+            errors = self._estimate.robust_errors(j, corrected=True) if robust else self._estimate.errors[j]
+            pairs = list(zip(self.coefficients[j], errors))[self._estimated]
+            intervals += [estimate + error * quantiles for estimate, error in pairs]
+            freedom = regression.freedom
+            if robust and errors[-1]:  # as many as would give the variance of sigma that is seen
+                freedom = min(freedom, (self.model.sigma[j] / errors[-1]) ** 2 / 2)
+            variance = regression.rss / regression.freedom
+            intervals.append(np.sqrt(variance * freedom / chdtri(freedom, [tail, 1 - tail])))
         for which in range(len(self.thresholds)):
             intervals.append(self.threshold_interval(level, which) if self._searched else (np.nan, np.nan))
         return pd.DataFrame(np.array(intervals), self.parameters.index, ["lower", "upper"])
+
+    def wald_test(
+        self,
+        terms: Sequence[str] | str | None = None,
+        *,
+        robust: bool = False,
+        replicates: int = 199,
+        seed: Seed = 0,
+    ) -> LinearityTest:
+        """Test that the regimes have the same coefficients. Their variances may differ.
+
+        A search finds regimes that differ, so the p-value then comes from repeating it on ``replicates`` series
+        simulated from a linear model. So does that of the ``robust`` test, which uses White's covariance.
+
+        ``terms``, named as in ``to_frame``, tests only those. That p-value is from the F law, and takes for granted
+        that the other terms give a clear threshold.
+        """
+        return wald.wald_test(self._estimate, terms, robust, replicates, seed)
+
+    @property
+    def refit_seconds(self) -> float:
+        return self._estimate.search.seconds(self.design)
+
+    def refitted(self, y: Floats) -> tuple[SETAR, float]:
+        estimate = self._estimate.again(y)
+        return estimate.model, estimate.mean_square
 
     def forecast(
         self,
@@ -243,12 +255,19 @@ class SETARFit(StepFit):
         exog: "TableLike | None" = None,
         threshold_variable: "SeriesLike | None" = None,
         seed: Seed = 0,
+        estimation_error: bool = False,
     ) -> Forecast:
-        """The distribution of each of the next ``steps`` values, with the parameters treated as known.
+        """The distribution of each of the next ``steps`` values.
 
-        ``exog`` and ``threshold_variable`` are the future values of outside series: under their times, or as
-        plain arrays from the first step on. They are needed only as far as the lags and the delay reach past
-        the data.
+        Parameters
+        ----------
+        exog, threshold_variable
+            The future values of outside series: under their times, or as plain arrays from the first step on.
+            They are needed only as far as the lags and the delay reach past the data.
+        estimation_error
+            By default the parameters are treated as known, which makes the intervals of a short series too
+            narrow. True repeats the whole search on 100 series simulated from the fit, and mixes the forecasts
+            that those models make from the real history.
         """
         data = self.design.data
         given = named_columns(exog, "exog", data.sample.inputs[: data.exog_count])
@@ -264,111 +283,101 @@ class SETARFit(StepFit):
                 )
             else:
                 given[data.threshold_variable] = threshold_variable
-        return self._forecast(steps, given, seed)
+        return self._forecast(steps, given, seed, estimation_error)
 
     def _levels(self) -> Floats:
         return self.design.data.z[self.rows - self.delay]
 
-    def _fitted_lags(self) -> int:
-        return min(self.orders)
+    def _fitted(self) -> Fitted:
+        own = [{lag for column, lag in regressors if not column} for regressors in self._estimate.regressors]
+        baseline = self.model.baseline
+        return Fitted(tuple(sorted(set.intersection(*own))), baseline.period if baseline else 1)
 
     @property
     def _searched(self) -> bool:
-        return self._search.thresholds is None
+        return self._estimate.search.thresholds is None
 
-    def _profile(self, which: int) -> Profile:
+    def _searched_threshold(self, which: int) -> int:
         if not self._searched:
             raise ValueError(
                 "This fit has no searched threshold. Fit two or three regimes without giving thresholds."
             )
-        which = whole(which, "which", 0, len(self.thresholds) - 1)
-        return threshold_profile(self.design, self._search, self.choice, which, self.ssr)
+        return whole(which, "which", 0, len(self.thresholds) - 1)
 
     def profile(self, which: int = 0) -> pd.DataFrame:
         """The criterion and the likelihood ratio at each place for a threshold, the orders and delay held."""
-        profile, name = self._profile(which), self._search.criterion
+        search, which = self._estimate.search, self._searched_threshold(which)
+        profile = threshold_profile(self.design, search, self.choice, which, self.ssr)
+        criterion = getattr(self, search.criterion) + profile.change
         return pd.DataFrame(
-            {name: getattr(self, name) + profile.change, "likelihood ratio": profile.ratio},
-            profile.thresholds,
+            {search.criterion: criterion, "likelihood ratio": profile.ratio}, profile.thresholds
         )
 
-    def threshold_interval(self, level: float = 0.95, which: int = 0) -> tuple[float, float]:
-        """A confidence interval for a threshold, by inverting the likelihood ratio.
+    def _lack_of_fit(self, which: int) -> LackOfFit:
+        which = self._searched_threshold(which)
+        if which not in self._losses:
+            self._losses[which] = lack_of_fit(self._estimate, which, self.innovations.to_numpy())
+        return self._losses[which]
 
-        It spans every threshold that is not rejected, within the range that ``trim`` allows, and tends to cover
-        more often than ``level``. With three regimes, ``which=1`` is the upper threshold.
+    def threshold_interval(self, level: float = 0.95, which: int = 0) -> tuple[float, float]:
+        """A confidence interval for a threshold, which allows for a searched delay, unequal variances and heavy tails.
+
+        It spans the estimate and every threshold that fits nearly as well at any delay searched, within the range
+        that ``trim`` allows. The limit is Hansen's, on the pooled RSS over the larger variance; it widens for rival
+        delays and heavy tails, and a place is dropped if the likelihood is far against it.
+        It says nothing of whether there is a threshold. With three regimes, ``which=1`` is the upper one.
 
         References
         ----------
         Hansen (2000), Econometrica 68, 575-603.
         """
-        profile = self._profile(which)
-        kept = np.flatnonzero(profile.ratio <= critical_ratio(level))
+        loss = self._lack_of_fit(which)
+        curve, limit = loss.curve, loss.limit(level)
+        kept = np.flatnonzero(curve.values <= limit)
         estimate = self.thresholds[which]
-        return float(min(profile.thresholds[kept[0]], estimate)), float(
-            max(profile.next_values[kept[-1]], estimate)
-        )
+        return float(min(curve.edges[kept[0]], estimate)), float(max(curve.edges[kept[-1] + 1], estimate))
 
     def plot_profile(self, level: float = 0.95, which: int = 0) -> "Figure":
-        """Draw the likelihood ratio against the threshold; the interval is where it is below the line."""
+        """Draw what each threshold loses in fit. ``threshold_interval`` spans those below the line."""
         from ...plots import plot_profile
 
-        ratio = self.profile(which)["likelihood ratio"]
+        loss = self._lack_of_fit(which)
+        curve = pd.Series(loss.curve.values, loss.curve.edges[:-1], name="loss of fit")
         return plot_profile(
-            ratio, self.thresholds[which], critical_ratio(level), f"{level:.0%} limit", "constant"
+            curve, self.thresholds[which], loss.limit(level), f"{level:.0%} limit", "constant"
         )
 
     def figures(self) -> "dict[str, Figure]":
-        return (
-            {"How sharply the data determine the threshold.": self.plot_profile()} if self._searched else {}
+        caption = (
+            "How sharply the data place a threshold, if there is one. Its interval spans all below the line."
         )
+        return {caption: self.plot_profile()} if self._searched else {}
 
     def to_dict(self) -> Json:
-        return super().to_dict() | {name: getattr(self, name) for name in _JSON_FIELDS}
+        robust = {"robust_standard_errors": self.with_robust_errors().standard_errors}
+        terms = {"terms": [self._estimate.terms(j) for j in range(self.regime_count)]}
+        return super().to_dict() | {name: getattr(self, name) for name in _JSON_FIELDS} | robust | terms
 
-    def equations(self) -> list[str]:
-        conditions = regime_conditions(self.design.data.formula(self.delay), self.thresholds)
-        lines = []
-        for j, regime in enumerate(regime_names(self.regime_count)):
-            lines.append("")
-            if self.regime_count > 1:
-                lines.append(f"{regime.capitalize()} regime, {conditions[j]} ({self.regime_sizes[j]:,} rows)")
-            table = self._regime_table(j).rename(index={"intercept": ""})
-            terms = [Term(*row) for row in table.itertuples()]
-            lines += equation(
-                lag_label(self.sample.names[0], 0), terms, f"noise with s.d. {self.model.sigma[j]:#.4g}"
-            )
-        return lines[1:]
+    def equations(self) -> list[str | Equation]:
+        return wording.equations(self._estimate, [self._regime_table(j) for j in range(self.regime_count)])
 
     def _heading(self) -> list[str]:
-        orders = ", ".join(map(str, self.orders))
-        kind = "TARSO" if self.model.inputs else "SETAR"
-        title = f"{kind}({self.regime_count}; {orders}) with delay {self.delay}"
-        sample = f"Sample: {self.nobs:,} rows, {time_span(self.sample.index[self.rows[[0, -1]]])}"
-        if self.design.dropped:
-            sample += f"; rows dropped for missing values: {self.design.dropped:,}"
-        lines = [
-            f"{title if self.regime_count > 1 else f'AR({orders})'}, fitted to {self.sample.names[0]}",
-            sample,
-        ]
-        if searched := self._search.describe(self.design):
-            lines.append(f"Chosen by {_CRITERIA[self._search.criterion]}: {searched}")
-        return lines
+        return wording.heading(self._estimate)
 
     def _closing(self) -> list[str]:
         lines = [
             f"RSS {self.ssr:#.6g}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             "AIC sums n ln(RSS/n) + 2k over the regimes (n rows, k coefficients); BIC has ln(n) for 2.",
         ]
+        if self._robust:
+            lines.append("Standard errors are White's, which allow for a changing variance.")
         if self.regime_count > 1:
             lines.append("Standard errors treat the thresholds and orders as known.")
         return lines
 
+    def caveats(self) -> list[str]:
+        return [wording.NOT_BY_AIC] if self.regime_count > 1 else []
+
     def __repr__(self) -> str:
         thresholds = ", ".join(f"{r:.6g}" for r in self.thresholds)
         return f"<SETARFit: orders {self.orders}, delay {self.delay}, thresholds [{thresholds}]>"
-
-
-def _order_by_series(regressors: tuple[Regressor, ...]) -> list[int]:
-    """The positions of the intercept, then of each series' lags, among coefficients in the search's order."""
-    return [0, *(1 + i for i in sorted(range(len(regressors)), key=regressors.__getitem__))]

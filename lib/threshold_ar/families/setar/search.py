@@ -1,12 +1,14 @@
 """Choosing the delay, thresholds and orders together: Section 8 of Tong and Lim (1980)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import threaded_map
+from ...core.compiled import Result, threaded_map
 from ...core.types import Floats, Integers
 from . import sweep
 from .design import Design, Sizes
@@ -15,6 +17,7 @@ PENALTIES = {"aic": sweep.AIC, "bic": sweep.BIC, "ssr": sweep.PLAIN_RSS}
 _THREE_REGIME_WORK = 2e11  # multiplications: some minutes
 _THREADS_PAY_OVER_DELAYS = 500_000  # multiplications
 _THREADS_PAY_OVER_ENDS = 50_000  # rows
+_FIT_SECONDS, _SWEEP_SECONDS, _ROW_SECONDS = 2e-3, 3e-5, 1.5e-9  # as measured, to within a factor of two
 _ROUND_OFF = 1e-9  # keeps a share that is a whole number of rows from rounding up
 
 
@@ -36,14 +39,26 @@ class Search:
     def penalty(self) -> float:
         return PENALTIES[self.criterion]
 
+    @property
+    def chooses_orders(self) -> bool:
+        return any(sizes.fewest < sizes.most for sizes in self.sizes)
+
     def fewest_rows(self, total: int) -> list[int]:
         trimmed = math.ceil(self.trim * total - _ROUND_OFF)
         return [max(trimmed, 2 * sizes.most + 1, 2) for sizes in self.sizes]
 
+    def seconds(self, design: Design) -> float:
+        """Roughly how long it takes on one core."""
+        rows = len(design.rows)
+        sweeps = 1 if self.thresholds is not None else 2 if len(self.sizes) == 2 else rows / 6
+        per_sweep = _SWEEP_SECONDS + rows * _ROW_SECONDS * (len(design.regressors) + 6) ** 2
+        delays = len(design.delays) if len(self.sizes) > 1 else 1
+        return _FIT_SECONDS + (1 + delays * sweeps) * per_sweep
+
     def describe(self, design: Design) -> str:
         """What is left to choose, in words."""
         parts = []
-        if any(fewest < most for fewest, most in self.sizes):
+        if self.chooses_orders:
             parts.append(f"orders up to {design.largest_order}")
         if len(design.delays) > 1 and len(self.sizes) > 1:
             parts.append(f"delay among {len(design.delays)} from {design.delays[0]} to {design.delays[-1]}")
@@ -80,17 +95,23 @@ class Splits:
 
 def choose(design: Design, search: Search) -> Choice:
     """The candidate with the lowest criterion; among equals, the shortest delay and lowest threshold."""
-    if search.thresholds is not None:
-        method = _given_thresholds
-    else:
-        method = _two_regimes if len(search.sizes) == 2 else _three_regimes
-    delays = design.delays or (1,)
-    work = len(design.rows) * (len(design.regressors) + 2) ** 2
-    worthwhile = len(delays) > 1 and work > _THREADS_PAY_OVER_DELAYS
-    choices = threaded_map(lambda delay: method(design, search, delay), delays, worthwhile=worthwhile)
+    choices = over_delays(design, partial(choose_at, design, search))
     if found := [choice for choice in choices if choice is not None]:
         return min(found, key=lambda choice: choice.score)
     raise ValueError(_why_no_split(design, search))
+
+
+def choose_at(design: Design, search: Search, delay: int) -> Choice | None:
+    """None if no split leaves enough rows at this delay."""
+    if search.thresholds is not None:
+        return _given_thresholds(design, search, delay)
+    return (_two_regimes if len(search.sizes) == 2 else _three_regimes)(design, search, delay)
+
+
+def over_delays(design: Design, function: Callable[[int], Result]) -> list[Result]:
+    delays = design.delays or (1,)
+    work = len(design.rows) * (len(design.regressors) + 2) ** 2
+    return threaded_map(function, delays, worthwhile=len(delays) > 1 and work > _THREADS_PAY_OVER_DELAYS)
 
 
 def rows_by_regime(design: Design, delay: int, thresholds: Floats) -> list[Integers]:
@@ -135,12 +156,12 @@ def _given_thresholds(design: Design, search: Search, delay: int) -> Choice | No
     assert search.thresholds is not None
     score = 0.0
     sizes = []
-    for rows, (fewest, most) in zip(rows_by_regime(design, delay, search.thresholds), search.sizes):
+    for rows, (fewest, most, own) in zip(rows_by_regime(design, delay, search.thresholds), search.sizes):
         if len(rows) <= fewest + design.intercept:
             return None
         # With too few rows a coefficient, AIC runs to the largest order whatever the data.
         affordable = max(fewest, min(most, (len(rows) - 1) // 2))
-        swept = design.sweep(rows, [len(rows)], Sizes(fewest, affordable), search.penalty)
+        swept = design.sweep(rows, [len(rows)], Sizes(fewest, affordable, own), search.penalty)
         score += swept.scores[0]
         sizes.append(int(swept.sizes[0]))
     return Choice(score, delay, tuple(search.thresholds), tuple(sizes))
@@ -192,7 +213,7 @@ def _why_no_split(design: Design, search: Search) -> str:
         have += f" and {design.dropped:,} rows with missing values"
     if search.thresholds is not None:
         counts = [len(rows) for rows in rows_by_regime(design, delay, search.thresholds)]
-        needed = [fewest + design.intercept + 1 for fewest, _ in search.sizes]
+        needed = [sizes.fewest + design.intercept + 1 for sizes in search.sizes]
         return (
             f"Too few rows for a regime: {have}, and at delay {delay} the regimes get {counts} "
             f"but need {needed}. Lower the order, move the thresholds or use a longer series."

@@ -1,0 +1,108 @@
+"""The least squares behind a choice of delay, thresholds and orders, and the model that they give."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.checks import frozen
+from ...core.types import Floats
+from .data import lag_label
+from .design import Design, Regressor
+from .detrending import redetrended
+from .model import SETAR
+from .search import Choice, Search, choose, rows_by_regime
+
+INTERCEPT = "intercept"
+_LEAST_SLACK = 1e-8  # for a row that a coefficient fits exactly
+
+
+class Estimate:
+    """Sequences have an entry for each regime. Terms are the intercept, and then each series' lags in turn."""
+
+    def __init__(self, design: Design, search: Search, choice: Choice | None = None) -> None:
+        self.design = design
+        self.search = search
+        self.choice = choice or choose(design, search)
+        self.groups = rows_by_regime(design, self.choice.delay, np.array(self.choice.thresholds))
+        self.picks = [sizes.picks(size) for sizes, size in zip(search.sizes, self.choice.sizes)]
+        self.regressions = [design.least_squares(*pair) for pair in zip(self.groups, self.picks)]
+        as_searched = [[design.regressors[pick] for pick in picks] for picks in self.picks]
+        self.regressors = [sorted(regressors) for regressors in as_searched]
+        self._orders = [_order_by_series(regressors) for regressors in as_searched]
+        parts = list(zip(self.regressions, self._orders))
+        self.coefficients = tuple(frozen(part.coefficients[order]) for part, order in parts)
+        self.errors = tuple(frozen(part.errors[order]) for part, order in parts)
+        self.model = self._build_model()
+
+    @property
+    def mean_square(self) -> float:
+        return sum(part.rss for part in self.regressions) / len(self.design.rows)
+
+    def terms(self, regime: int) -> list[str]:
+        names = self.design.data.names
+        return [INTERCEPT, *(lag_label(names[column], lag) for column, lag in self.regressors[regime])]
+
+    def again(self, y: Floats) -> "Estimate":
+        """The same search, on another response at the same times."""
+        design, data = self.design, self.design.data
+        values = np.column_stack([y, data.sample.values[:, 1:]])
+        data = redetrended(replace(data, sample=replace(data.sample, values=values)), design.regressors)
+        return Estimate(Design(data, design.regressors, design.delays, design.intercept), self.search)
+
+    def covariance_root(self, regime: int, robust: bool, corrected: bool = False) -> Floats:
+        """R such that R R' is the covariance of a regime's terms and, in the last row, of its sigma.
+
+        The robust one is White's. That is too small in a short regime, unless ``corrected`` for leverage (HC3).
+        """
+        design, part, rows = self.design, self.regressions[regime], self.groups[regime]
+        sigma = self.model.sigma[regime]
+        scaled_sigma = sigma / design.scale[0]
+        rank = part.to_basis.shape[1]
+        to_terms = np.pad(part.from_basis[self._orders[regime]], (0, 1))
+        to_terms[-1, -1] = design.scale[0]
+        if not robust:
+            noise = scaled_sigma * np.sqrt(len(rows) / part.freedom)
+            return to_terms * [*[noise] * rank, scaled_sigma / np.sqrt(2 * len(rows))]
+        basis = design.matrix(rows, self.picks[regime]) @ part.to_basis
+        response = design.response(rows)
+        errors = response - basis @ (basis.T @ response)
+        on_sigma = (errors**2 - scaled_sigma**2) / (2 * (scaled_sigma or 1.0) * len(rows))
+        if corrected:
+            errors /= np.maximum(1 - (basis**2).sum(axis=1), _LEAST_SLACK)
+        influences = np.column_stack([basis * errors[:, None], on_sigma])
+        return to_terms @ np.transpose(np.linalg.qr(influences, mode="r"))
+
+    def robust_errors(self, regime: int, corrected: bool = False) -> Floats:
+        """Of the terms and of sigma. NaN where a regressor repeats others."""
+        errors = np.hypot.reduce(self.covariance_root(regime, True, corrected), axis=1)
+        return np.where(np.isnan([*self.errors[regime], 0]), np.nan, errors)
+
+    def _build_model(self) -> SETAR:
+        data = self.design.data
+        own, *inputs = (self._rows_by_lag(column) for column in range(data.exog_count + 1))
+        for row, estimates in zip(own, self.coefficients):
+            row[0] = estimates[0]
+        return SETAR(
+            own,
+            self.choice.thresholds,
+            self.choice.delay if self.choice.thresholds else 1,
+            np.sqrt([part.rss / len(rows) for part, rows in zip(self.regressions, self.groups)]),
+            exog=dict(zip(data.sample.inputs, inputs)),
+            threshold_variable=data.threshold_variable,
+            threshold_weights=data.switch.weights,
+            baseline=data.baseline,
+        )
+
+    def _rows_by_lag(self, column: int) -> list[Floats]:
+        """One series' coefficients in each regime, indexed by lag."""
+        rows = []
+        for regressors, estimates in zip(self.regressors, self.coefficients):
+            terms = zip(regressors, estimates[1:])
+            slopes = {regressor.lag: slope for regressor, slope in terms if regressor.column == column}
+            rows.append(np.array([slopes.get(lag, 0.0) for lag in range(max(slopes, default=0) + 1)]))
+        return rows
+
+
+def _order_by_series(regressors: list[Regressor]) -> list[int]:
+    """The positions of the intercept, then of each series' lags, among coefficients in the search's order."""
+    return [0, *(1 + i for i in sorted(range(len(regressors)), key=regressors.__getitem__))]

@@ -1,0 +1,77 @@
+"""What a summary says of an estimate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...core.text import Equation, Term, regime_conditions, regime_names, time_span
+from .data import Data, lag_label
+from .estimate import INTERCEPT, Estimate
+from .sweep import NEGLIGIBLE
+
+NOT_BY_AIC = (
+    "AIC and BIC cannot compare a threshold model with a linear one: they charge nothing for the threshold, "
+    "and favour one even in pure noise. A test of linearity can."
+)
+_CRITERIA = {"aic": "minimum AIC", "bic": "minimum BIC", "ssr": "least squares"}
+_NO_ERROR = 100 * NEGLIGIBLE  # a mean square, on the scaled data
+_MEANS_SHOWN = 24
+
+
+def faults(estimate: Estimate) -> list[str]:
+    found = []
+    for name, part, rows in zip(regime_names(estimate.model.regimes), estimate.regressions, estimate.groups):
+        if np.isnan(part.errors).any():
+            found.append(f"In the {name} regime some regressors repeat others; their coefficients are 0.")
+        if part.rss <= _NO_ERROR * len(rows) * estimate.design.scale[0] ** 2:
+            found.append(f"The {name} regime fits without error, so its variance and AIC mean little.")
+    return found
+
+
+def heading(estimate: Estimate) -> list[str]:
+    design, model, sample = estimate.design, estimate.model, estimate.design.data.sample
+    orders = ", ".join(map(str, model.orders))
+    kind = "TARSO" if model.inputs else "SETAR"
+    title = (
+        f"{kind}({model.regimes}; {orders}) with delay {model.delay}"
+        if model.regimes > 1
+        else f"AR({orders})"
+    )
+    rows = f"Sample: {len(design.rows):,} rows, {time_span(sample.index[design.rows[[0, -1]]])}"
+    if design.dropped:
+        rows += f"; rows dropped for missing values: {design.dropped:,}"
+    lines = [f"{title}, fitted to {sample.names[0]}", rows]
+    if searched := estimate.search.describe(design):
+        lines.append(f"Chosen by {_CRITERIA[estimate.search.criterion]}: {searched}")
+    return lines
+
+
+def equations(estimate: Estimate, tables: Sequence[pd.DataFrame]) -> list[str | Equation]:
+    """``tables`` has each regime's estimates and standard errors, by term."""
+    data, model = estimate.design.data, estimate.model
+    conditions = regime_conditions(data.formula(model.delay), model.thresholds)
+    lines: list[str | Equation] = [*_baseline(data)]
+    for j, regime in enumerate(regime_names(model.regimes)):
+        if lines:
+            lines.append("")
+        if model.regimes > 1:
+            lines.append(f"{regime.capitalize()} regime, {conditions[j]} ({len(estimate.groups[j]):,} rows)")
+        terms = [Term(*row) for row in tables[j].rename(index={INTERCEPT: ""}).itertuples()]
+        lines.append(Equation(lag_label(data.names[0], 0), terms, f"noise with s.d. {model.sigma[j]:#.4g}"))
+    return lines
+
+
+def _baseline(data: Data) -> list[str]:
+    baseline = data.baseline
+    if baseline is None:
+        return []
+    start = data.sample.index[:1].to_flat_index().astype(str)[0]
+    means = ", ".join(f"{mean:#.4g}" for mean in baseline.means[:_MEANS_SHOWN])
+    means += ", ..." * (baseline.period > _MEANS_SHOWN)
+    parts = [
+        f"{baseline.period} seasonal means ({means} in turn from {start})" if baseline.period > 1 else means
+    ]
+    if baseline.slope:
+        parts.append(f"a trend of {baseline.slope:#.4g} a step from {start}")
+    return [f"{data.names[0]} is {data.sample.names[0]} less {' and '.join(parts)}."]

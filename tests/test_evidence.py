@@ -8,8 +8,8 @@ from helpers import ROOT
 from numpy.testing import assert_allclose
 from scipy import stats
 from threshold_ar.compendium import studies
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import tl1980d, ty1991_studies, vibrations
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.published import coefficient_gap, printed, rounding
 
 

@@ -9,10 +9,10 @@ from scipy.optimize import least_squares
 from scipy.signal import find_peaks
 
 from ..backtesting import Backtest
+from ..core.paired import paired
 from ..core.types import Floats
 from ..families.setar.model import SETAR
 from . import rivals, tl1980
-from .paired import paired
 from .published import printed
 
 EDGES = np.arange(2, 51, 2) / 10

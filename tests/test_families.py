@@ -67,7 +67,14 @@ def test_a_fit_is_consistent_with_itself(name, fits):
     assert fit.conf_int().index.equals(fit.parameters.index) and len(wide) >= 3
     assert (wide["lower"] <= narrow["lower"]).all() and (narrow["upper"] <= wide["upper"]).all()
     assert fit.parameters[wide.index].between(wide["lower"], wide["upper"]).all()
-    assert len(fit.diagnostics()) == 5 and "lynx" in fit.summary() and fit.plot().axes
+    assert (
+        len(fit.diagnostics()) == 6
+        and fit.plot_diagnostics().axes
+        and "lynx" in fit.summary()
+        and fit.plot().axes
+    )
+    assert_allclose(np.sqrt(np.diag(fit.covariance())), fit.parameter_errors())
+    assert "<table" in fit._repr_html_() and "<table" in fit.forecast(2)._repr_html_()
     assert pickle.loads(pickle.dumps(fit)).parameters.equals(fit.parameters)
 
 
@@ -135,7 +142,7 @@ def test_the_seam_carries_several_series():
 
     fit = SystemFit()
     assert fit.residuals.equals(SYSTEM.residuals(PAIR)) and fit.nobs == len(PAIR) - 2
-    assert len(fit.diagnostics().loc["v"]) == 5 and "fitted to u, v" in fit.summary() and fit.plot().axes
+    assert len(fit.diagnostics().loc["v"]) == 6 and "fitted to u, v" in fit.summary() and fit.plot().axes
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ def test_json_matches_the_library_and_a_saved_model_forecasts_the_same(tmp_path)
     )
     fit = ta.fit_setar(LYNX, order=2, delay=2)
     assert_allclose(out["model"]["coefficients"], fit.coefficients)
+    assert out["estimation_error"] and out["evidence"] == "threshold"
     assert_allclose([row["median"] for row in out["forecast"]], 10 ** fit.forecast(3).quantile(0.5))
     first = fit.forecast(1).density(1)
     assert out["forecast"][0]["mean"] == pytest.approx(
@@ -48,7 +49,7 @@ def test_the_report_is_self_contained_and_names_stay_text(tmp_path):
         result = command("fit", file, "--order", 2, "--forecast", 3, "--report", tmp_path / name)
         assert result.returncode == 0, result.stderr
     page = (tmp_path / "out.html").read_text()
-    assert page.count("data:image/png") == 3 and "&lt;script&gt;" in page and "a&amp;b {x}" in page
+    assert page.count("data:image/png") == 4 and "&lt;script&gt;" in page and "a&amp;b {x}" in page
     assert not re.search("<script|https?://", page)
     nbformat.validate(nbformat.read(tmp_path / "out.ipynb", 4))
 

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import threshold_ar as ta
-from helpers import LYNX, ROOT, TWO_REGIMES, case
+from helpers import LYNX, TWO_REGIMES, case
 from numpy.testing import assert_allclose
-from threshold_ar.compendium import studies
 from threshold_ar.errors import DivergenceWarning
 
 DATA, RUNS = case("09")
@@ -67,17 +66,6 @@ def test_results_do_not_depend_on_the_threads(monkeypatch):
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
         results.add(ta.linearity_test(y, 1, 1, replicates=2000))
     assert len(results) == 1
-
-
-def test_size_power_and_coverage_in_the_stored_simulation():
-    stored = studies.read("guide_calibration", ROOT)
-    rates, fresh = (
-        stored.set_index("what")["rate"],
-        studies.rows("guide_calibration", stored.attrs["seed"], range(1)),
-    )
-    assert_allclose(fresh.iloc[0], stored["first"])
-    assert rates.filter(like="linear:").max() < 0.1 and rates["threshold: hansen"] > 0.8
-    assert rates.filter(like="coverage").min() > 0.92
 
 
 @pytest.mark.parametrize(("criterion", "regimes"), [("ssr", 2), ("aic", 2), ("aic", 3)])

@@ -15,7 +15,9 @@ COUNTS = ta.load_dataset("lynx")
 
 
 def first_forecast(*options):
-    result = command("fit", FILE, "--regimes", 1, "--order", 1, "--forecast", 1, "--json", *options)
+    result = command(
+        "fit", FILE, "--regimes", 1, "--order", 1, "--forecast", 1, "--json", "--known-parameters", *options
+    )
     row = json.loads(result.stdout)["forecast"][0]
     return [row["lower"], row["median"], row["upper"]]
 
@@ -35,6 +37,7 @@ def next_value(series):
         (["--transform", "log10"], LYNX, lambda x: 10**x),
         (["--transform", "sqrt"], np.sqrt(COUNTS), np.square),
         (["--transform", "difference"], COUNTS.diff(), lambda x: COUNTS.iloc[-1] + x),
+        (["--transform", "log-difference"], np.log(COUNTS).diff(), lambda x: COUNTS.iloc[-1] * np.exp(x)),
     ],
 )
 def test_the_commands_interval_holds_95_per_cent_in_the_original_units(options, series, undo):

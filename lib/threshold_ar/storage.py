@@ -1,6 +1,7 @@
 """Models as versioned JSON. Loading runs no code from the file."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,18 +18,22 @@ VERSION = 2  # the latest. A file has the lowest version that holds its model, s
 class Stored(NamedTuple):
     model: Model
     series: Json  # the column and the transform, if the command saved it
+    refits: Sequence[Model]  # the same model fitted to simulated series, for the error of estimation
 
 
 def _model_class(kind: str) -> type[Model] | None:
     return families.family(kind.lower()).model if kind.lower() in families.TABLE else None
 
 
-def to_json(model: Model, **context: Json) -> str:
+def to_json(model: Model, series: Json | None = None, refits: Sequence[Model] = (), version: int = 1) -> str:
+    """``version`` is the least that can hold the ``series``."""
     if not isinstance(model, Model) or _model_class(model.kind) is not type(model):
         kinds = ", ".join(map(str.upper, families.TABLE))
         raise ValueError(f"Only {kinds} models can be saved, not {type(model).__name__}.")
-    head = {"format": FORMAT, "version": model.format_version, "type": model.kind}
-    return json.dumps({**head, "parameters": model.to_dict(), **context}, indent=1) + "\n"
+    head = {"format": FORMAT, "version": max(version, model.format_version), "type": model.kind}
+    extras = {"series": series, "refits": [refit.to_dict() for refit in refits]}
+    stored = {**head, "parameters": model.to_dict(), **{key: part for key, part in extras.items() if part}}
+    return json.dumps(stored, indent=1) + "\n"
 
 
 def save_model(model: Model | Fit, path: str | Path) -> None:
@@ -58,7 +63,10 @@ def read(path: str | Path) -> Stored:
         if stored["version"] <= VERSION:
             if (model_class := _model_class(stored["type"])) is None:
                 raise KeyError(stored["type"])
-            return Stored(model_class.from_dict(stored["parameters"]), _series(stored.get("series", {})))
+            model, *refits = map(model_class.from_dict, [stored["parameters"], *stored.get("refits", ())])
+            if any(refit.inputs != model.inputs for refit in refits):
+                raise TypeError("its refits have other inputs")
+            return Stored(model, _series(stored.get("series", {})), refits)
     except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise ValueError(f"{path} is not an intact saved model ({type(error).__name__}: {error}).") from None
     raise ValueError(

@@ -14,6 +14,7 @@ from .options import (
     Decimal,
     Encoding,
     File,
+    KnownParameters,
     Missing,
     Sep,
     Sheet,
@@ -36,7 +37,21 @@ def _numbers(text: str | None, option: str, examples: str) -> list[int] | None:
         raise ValueError(f"{option} takes whole numbers, as in {examples}, not {text!r}.") from None
     if max(map(max, spans)) > _MAX_LAG:
         raise ValueError(f"{option} must be at most {_MAX_LAG}.")
+    if any(len(span) > 2 or span[0] > span[-1] for span in spans):
+        raise ValueError(f"{option} takes ranges from low to high, as in {examples}, not {text!r}.")
     return [k for span in spans for k in range(span[0], span[-1] + 1)]
+
+
+def _season(text: str | None) -> int | None:
+    if text is None:
+        return None
+    if text.lower() == "none":
+        return 1
+    if not text.isdecimal() or not 2 <= int(text) <= _MAX_LAG:
+        raise ValueError(
+            f"--seasonal takes the steps in a season, from 2 to {_MAX_LAG}, or 'none', not {text!r}."
+        )
+    return int(text)
 
 
 def _size_or_estimate(text: str | None) -> float | str | None:
@@ -62,12 +77,28 @@ def fit(
         ),
     ] = None,
     transform: Annotated[
-        Literal["log", "log10", "sqrt", "difference"] | None, Option(help="Undone in forecasts.")
+        Literal["log", "log10", "sqrt", "difference", "log-difference", "none"] | None,
+        Option(help="Undone in forecasts. Default: chosen for a series that drifts or has a season."),
     ] = None,
+    seasonal: Annotated[
+        str | None, Option(metavar="N|none", help="The steps in a season, such as 12. Default: found.")
+    ] = None,
+    trend: Annotated[
+        bool | None,
+        Option(
+            "--trend/--no-trend", help="Take out a line; or neither that nor differences. Default: found."
+        ),
+    ] = None,
+    keep_outliers: Annotated[bool, Option("--keep-outliers", help="Fit every value, however wild.")] = False,
+    constant_variance: Annotated[
+        bool, Option("--constant-variance", help="Use the classical test and standard errors alone.")
+    ] = False,
+    as_is: Annotated[bool, Option("--as-is", help="Adjust the series only as other options say.")] = False,
     order: Annotated[str | None, Option(metavar="P", help="Fix the order, or one per regime: 7,2.")] = None,
     max_order: Annotated[
         int | None, Option(min=0, max=_MAX_LAG, metavar="P", help="Search the orders up to this.")
     ] = None,
+    lags: Annotated[str | None, Option(metavar="L", help="Use these lags only: 1,2,12.")] = None,
     delay: Annotated[str | None, Option(metavar="D", help="One delay, or several to search: 1-4.")] = None,
     regimes: Annotated[int | None, Option(min=1, max=3, metavar="K", help="Default: 2.")] = None,
     criterion: Annotated[
@@ -86,6 +117,7 @@ def fit(
     steps: Annotated[
         int | None, Option("--forecast", min=1, max=10_000, metavar="N", help="Forecast N steps.")
     ] = None,
+    known_parameters: KnownParameters = False,
     as_json: AsJson = False,
     report: Annotated[
         Path | None, Option(metavar="OUT", help="Write a report with plots: OUT.html or OUT.ipynb.")
@@ -103,6 +135,8 @@ def fit(
 ) -> None:
     """Test a series for a threshold, fit it, and forecast it.
 
+    It first looks for a season, a trend, outliers and a changing variance, and says what it did about them.
+
     \b
       threshold-ar fit lynx.csv
       threshold-ar fit lynx.csv --transform log10 --forecast 10 --report lynx.html
@@ -118,6 +152,10 @@ def fit(
         raise ValueError(f"--model must be one of {', '.join(families.in_command())}, not {model!r}.")
     orders = _numbers(order, "--order", "2 or 7,2")
     delays = _numbers(delay, "--delay", "2 or 1,3 or 1-4")
+    chosen_lags = _numbers(lags, "--lags", "1,2,12 or 1-3,12")
+    if chosen_lags is not None and (order or max_order is not None):
+        raise ValueError("--lags takes the place of --order and --max-order. Give only one of them.")
+    period = _season(seasonal)
     noise = _size_or_estimate(measurement_error)
     content = read_content(file)
 
@@ -127,18 +165,25 @@ def fit(
 
     layout = Layout(column, time_column, separator(sep), decimal, date_order, encoding, sheet, na or [])
     request = Request(
-        model,
-        transform,
-        orders,
-        max_order,
-        delays,
-        regimes,
-        criterion,
-        inputs or [],
-        threshold_variable,
-        steps,
-        seed,
-        noise,
+        model=model,
+        transform=transform or ("none" if as_is else None),
+        order=orders,
+        max_order=max_order,
+        delay=delays,
+        regimes=regimes,
+        criterion=criterion,
+        inputs=inputs or [],
+        threshold_variable=threshold_variable,
+        forecast=steps,
+        seed=seed,
+        measurement_error=noise,
+        lags=chosen_lags,
+        seasonal=period or (1 if as_is else None),
+        trend=bool(trend) if as_is else trend,
+        keep_outliers=keep_outliers or as_is,
+        constant_variance=constant_variance,
+        known_parameters=known_parameters,
+        saving=bool(save),
     )
     announce = announcer()
     analysis = analyse(content, layout, request, announce)
@@ -150,10 +195,7 @@ def fit(
         )
     try:
         if save:
-            from ..storage import to_json
-
-            series = {"column": analysis.y.name, "transform": transform}
-            write_atomically(save, to_json(analysis.preferred.model, series=series))
+            write_atomically(save, presentation.as_saved_model(analysis))
         if report:
             from .report import Source, as_notebook, as_page
 

@@ -13,6 +13,7 @@ from .options import (
     Decimal,
     Encoding,
     File,
+    KnownParameters,
     Missing,
     Sep,
     Sheet,
@@ -29,6 +30,7 @@ def forecast(
     steps: Annotated[int, Option(min=1, max=10_000, metavar="N", help="How far to forecast.")] = 10,
     column: Column = None,
     time_column: Time = None,
+    known_parameters: KnownParameters = False,
     as_json: AsJson = False,
     sep: Sep = None,
     decimal: Decimal = None,
@@ -44,11 +46,14 @@ def forecast(
       threshold-ar forecast lynx.json newer.csv --steps 5
     """
     from .. import storage
-    from . import presentation, transforms
-    from .analysis import collected_warnings, observed
+    from ..analysis import forecasting, transforms
+    from ..analysis.whole import collected_warnings
+    from ..stepping.dynamics import Dynamics
+    from . import presentation
+    from .analysis import observed
     from .reading import Layout, read_series
 
-    model, series = storage.read(saved)
+    model, series, refits = storage.read(saved)
     if series.get("transform") not in (None, *transforms.NAMES):
         raise ValueError(
             f"{saved} is not an intact saved model: there is no transform {series['transform']!r}."
@@ -65,10 +70,13 @@ def forecast(
         table = read_series(content, layout, model.inputs)
     y = observed(table)
     with collected_warnings() as caught:
-        result = transforms.forecast(model, y, series.get("transform"), steps, table.others)
+        used = () if known_parameters else refits
+        result = forecasting.forecast(model, used, y, series.get("transform"), steps, table.others)
     notes = [*table.notes, *caught]
+    if isinstance(model, Dynamics) and model.baseline and y.index.name == "row":
+        notes.append("The file has no times, so its first row was taken to be that of the fitted file.")
     if as_json:
-        print(presentation.dump({"forecast": presentation.forecast_rows(result), "warnings": notes}))
+        print(presentation.dump(presentation.forecast_fields(result) | {"warnings": notes}))
         return
     print(printable(presentation.forecast_text(result, y.name)))
     if notes:

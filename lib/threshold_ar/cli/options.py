@@ -21,6 +21,9 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbo
 Missing = Annotated[
     list[str] | None, Option("--na", metavar="MARK", help="Another mark for a missing value.")
 ]
+KnownParameters = Annotated[
+    bool, Option("--known-parameters", help="Leave the error of estimation out of forecast intervals.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
 
 

@@ -5,15 +5,28 @@ import math
 import textwrap
 from collections.abc import Hashable
 from dataclasses import asdict
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .. import storage
+from ..analysis import transforms
+from ..analysis.forecasting import Outlook
 from ..core.text import time_span
 from ..core.types import Json
-from ..density.forecast import NOTE
 from ..seam.fit import Fit
 from .analysis import Analysis
+
+_WIDTH = 100
+
+
+class Shown(NamedTuple):
+    """A fit as it is to be shown, with a title if it is not the preferred one."""
+
+    fit: Fit
+    title: str
+    details: list[str]
 
 
 def forecast_table(forecast: pd.DataFrame) -> pd.DataFrame:
@@ -21,47 +34,80 @@ def forecast_table(forecast: pd.DataFrame) -> pd.DataFrame:
     return forecast[list(names)].rename(columns=names)
 
 
-def forecast_text(forecast: pd.DataFrame, name: Hashable) -> str:
-    table = forecast_table(forecast).to_string(float_format="{:#.5g}".format)
-    return f"Forecast of {name}, with central 95% intervals\n{table}\n{NOTE}"
+def forecast_text(outlook: Outlook, name: Hashable) -> str:
+    table = forecast_table(outlook.table).to_string(float_format="{:#.5g}".format)
+    return f"Forecast of {name}, with central 95% intervals\n{table}\n{outlook.note}"
 
 
-def forecast_rows(forecast: pd.DataFrame) -> list[Json]:
-    table = forecast_table(forecast)
-    times = table.index.tolist() if table.index.dtype.kind in "iuf" else table.index.astype(str)
-    return [{"time": time, **row} for time, row in zip(times, table.to_dict("records"))]
+def _labels(index: pd.Index) -> list[object]:
+    return list(index.tolist() if index.dtype.kind in "iuf" else index.astype(str))
+
+
+def forecast_fields(outlook: Outlook | None) -> Json:
+    if outlook is None:
+        return {"forecast": None, "estimation_error": None}
+    table = forecast_table(outlook.table)
+    rows = [{"time": time, **row} for time, row in zip(_labels(table.index), table.to_dict("records"))]
+    return {"forecast": rows, "estimation_error": outlook.estimation_error}
+
+
+def _bullets(title: str, sentences: list[str]) -> str:
+    items = (_filled(sentence, initial_indent="- ", subsequent_indent="  ") for sentence in sentences)
+    return "\n".join([title, *items])
+
+
+def _filled(text: str, **indents: Any) -> str:
+    return textwrap.fill(text, _WIDTH, break_on_hyphens=False, break_long_words=False, **indents)
 
 
 def warning_text(notes: list[str]) -> str:
-    return "Warnings\n" + "\n".join(
-        textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes
-    )
+    return _bullets("Warnings", notes)
 
 
-def _summary(fit: Fit) -> list[str]:
-    """Without its notes: those that matter are among the warnings."""
-    return [line for line in fit.summary().splitlines() if not line.startswith("Note:")]
+def what_was_read(analysis: Analysis) -> str:
+    y = analysis.y
+    return f"{y.name}: {y.count():,} values, {y.index.name} {time_span(y.index)}. {analysis.choice}"
+
+
+def shown_fits(analysis: Analysis) -> list[Shown]:
+    """The preferred fit first."""
+
+    def shown(fit: Fit, title: str = "") -> Shown:
+        details = [*analysis.details, *fit.caveats()] if fit is analysis.fit else []
+        return Shown(fit.with_robust_errors() if analysis.robust_errors else fit, title, details)
+
+    if analysis.linear is None or analysis.linear is analysis.fit:
+        return [shown(analysis.fit)]
+    if analysis.preferred is analysis.fit:
+        return [shown(analysis.fit), shown(analysis.linear, "The linear model, on the same rows")]
+    return [shown(analysis.linear), shown(analysis.fit, "The best threshold model, for comparison only")]
+
+
+def test_lines(analysis: Analysis) -> list[str]:
+    return [str(test) for test in (analysis.test, analysis.robust_test) if test]
 
 
 def as_text(analysis: Analysis) -> str:
-    y = analysis.y
-    parts = [f"{y.name}: {y.count():,} values, {y.index.name} {time_span(y.index)}. {analysis.choice}"]
-    parts.append(f"{analysis.conclusion}\n{analysis.test}" if analysis.test else analysis.conclusion)
-    fit = "\n".join([*_summary(analysis.fit), *analysis.details])
-    if analysis.linear is None or analysis.linear is analysis.fit:
-        parts.append(fit)
-    elif analysis.preferred is analysis.fit:
-        parts += [fit, "\n".join(["The linear model, on the same rows:", *_summary(analysis.linear)])]
-    else:
-        parts += [
-            "\n".join(_summary(analysis.linear)),
-            f"The best threshold model, for comparison only:\n{fit}",
-        ]
-    if analysis.forecast is not None:
-        parts.append(forecast_text(analysis.forecast, y.name))
+    parts = [what_was_read(analysis), _filled(analysis.conclusion)]
+    if analysis.done:
+        parts.append(_bullets("What was allowed for", analysis.done))
+    if tests := test_lines(analysis):
+        parts.append("\n".join(tests))
+    for fit, title, details in shown_fits(analysis):  # a fit's notes that matter are among the warnings
+        parts.append("\n".join([*[f"{title}:"] * bool(title), *fit.description(), *map(_filled, details)]))
+    if analysis.outlook:
+        parts.append(forecast_text(analysis.outlook, analysis.y.name))
     if analysis.warnings:
         parts.append(warning_text(analysis.warnings))
     return "\n\n".join(parts)
+
+
+def as_saved_model(analysis: Analysis) -> str:
+    transform = analysis.screening.transform
+    series = {"column": analysis.y.name, "transform": transform}
+    return storage.to_json(
+        analysis.preferred.model, series, analysis.refits, transforms.format_version(transform)
+    )
 
 
 def dump(fields: Json) -> str:
@@ -78,6 +124,18 @@ def dump(fields: Json) -> str:
     return json.dumps(plain(fields), indent=1, allow_nan=False)
 
 
+def _adjustments(analysis: Analysis) -> Json:
+    screening, adjustments = analysis.screening, analysis.screening.adjustments
+    return {
+        "seasonal": adjustments.seasonal if adjustments.seasonal > 1 else None,
+        "seasonal_lags": adjustments.seasonal_lags,
+        "trend": adjustments.trend,
+        "outliers": [] if analysis.request.keep_outliers else _labels(screening.outliers),
+        "robust_errors": analysis.robust_errors,
+        "notes": analysis.done,
+    }
+
+
 def as_json(analysis: Analysis) -> str:
     y = analysis.y
     return dump(
@@ -86,17 +144,20 @@ def as_json(analysis: Analysis) -> str:
                 "column": y.name,
                 "time": y.index.name,
                 "n": y.count(),
-                "transform": analysis.request.transform,
+                "transform": analysis.screening.transform,
             },
             "conclusion": analysis.conclusion,
+            "evidence": analysis.evidence,
+            "adjustments": _adjustments(analysis),
             "preferred": "linear" if analysis.preferred is analysis.linear else "threshold",
             "linearity_test": analysis.test and asdict(analysis.test),
+            "robust_test": analysis.robust_test and asdict(analysis.robust_test),
             "model": analysis.fit.to_dict(),
             "linear_model": analysis.linear and analysis.linear.to_dict(),
             "threshold_intervals": [],
             "cycle": None,
             **analysis.fields,
-            "forecast": None if analysis.forecast is None else forecast_rows(analysis.forecast),
+            **forecast_fields(analysis.outlook),
             "warnings": analysis.warnings,
         }
     )

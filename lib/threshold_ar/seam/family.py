@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from .model import Model
 
 LEVEL = 0.05  # of the command's tests
 CHANGE = "change"  # as a threshold variable: the series' own last change
+Evidence = Literal["threshold", "mixed", "none"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,28 @@ class Request:
     forecast: int | None = None
     seed: int = 0
     measurement_error: float | str | None = None
+    lags: Sequence[int] | None = None
+    seasonal: int | None = None  # 1 for none. Here and in ``trend``, None leaves it to be found
+    trend: bool | None = None
+    keep_outliers: bool = False
+    constant_variance: bool = False
+    known_parameters: bool = False
+    saving: bool = False
+
+    @property
+    def shapes_lags(self) -> bool:
+        return any(option is not None for option in (self.order, self.max_order, self.lags))
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """What the screening of a series asks of its models."""
+
+    seasonal: int = 1  # the number of means
+    trend: bool = False
+    seasonal_lags: tuple[int, ...] = ()
+    lags: tuple[int, ...] = ()  # those, after the short lags that a linear model needs
+    differenced: bool = False  # though the request did not ask for it
 
 
 class Task(NamedTuple):
@@ -38,6 +61,7 @@ class Task(NamedTuple):
     others: Mapping[str, pd.Series]  # the columns that the request names, by those names
     request: Request
     announce: Callable[[str], object]  # takes the name of each slow stage
+    adjustments: Adjustments = Adjustments()
 
 
 @dataclass(kw_only=True)
@@ -48,7 +72,11 @@ class Outcome:
     fit: Fit
     preferred: Fit
     linear: Fit | None = None
+    evidence: Evidence = "mixed"  # of a threshold; an untested one is no better
     test: LinearityTest | None = None
+    robust_test: LinearityTest | None = None
+    robust_errors: bool = False
+    allowances: list[str] = field(default_factory=list)  # what the family allowed for, a sentence each
     details: list[str] = field(default_factory=list)  # lines to print under the fit's summary
     fields: Json = field(default_factory=dict)  # the same facts, for JSON
     warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,74 @@
+"""Forecasts in the units of the series as read."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..density.forecast import ESTIMATION_NOTE, FAN_SHARES, NOTE
+from ..density.law import Density
+from ..errors import AccuracyWarning, warn
+from ..seam.fit import Fit
+from ..seam.model import Model
+from ..seam.refits import REFITS, mixed_forecast
+from . import transforms
+
+_SECONDS_TO_SPEND = 6
+_FEWEST_REFITS = 40
+_LONGEST_MIXED = 120  # steps; each takes about a fortieth of a second
+_NEARLY_ALL = 1 - 1e-9  # of the mass, over which a mean is taken
+_POINTS = 1001
+
+
+class Outlook(NamedTuple):
+    """``table`` has the ``mean`` and the quantiles at ``FAN_SHARES``, by time."""
+
+    table: pd.DataFrame
+    estimation_error: bool
+
+    @property
+    def note(self) -> str:
+        return ESTIMATION_NOTE if self.estimation_error else NOTE
+
+
+def affordable_refits(fit: Fit, seed: int) -> Sequence[Model]:
+    """None if they would take long. That is judged by the size of the problem, so that results repeat."""
+    count = min(REFITS, int(_SECONDS_TO_SPEND / fit.refit_seconds))
+    try:
+        return fit.refits(count, seed) if count >= _FEWEST_REFITS else []
+    except ValueError as error:
+        warn(f"Intervals leave out the error of estimation. {error}", AccuracyWarning)
+        return []
+
+
+def forecast(
+    model: Model,
+    refits: Sequence[Model],
+    y: pd.Series,
+    transform: str | None,
+    steps: int,
+    inputs: Mapping[str, pd.Series],
+) -> Outlook:
+    """The mean and the median are the model's own. The other quantiles come from the ``refits``, if any."""
+    if transforms.differences(transform):
+        model, refits = model.in_levels(), [refit.in_levels() for refit in refits]
+    scale = transforms.scale_of(transform)
+    exog = {name: inputs[name] for name in model.inputs} or None
+    sample, future = model.read(transforms.apply(y, scale), exog, steps)
+    result = model.ahead(sample, future)
+    mixed = bool(refits) and steps <= _LONGEST_MIXED
+    table = (mixed_forecast(refits, sample, future, seed=0) if mixed else result).quantile(FAN_SHARES)
+    if mixed:
+        table[0.5] = result.quantile(0.5)
+    if scale is None:
+        return Outlook(table.assign(mean=result.mean), mixed)
+    back = transforms.inverse(scale)
+    with np.errstate(over="ignore"):
+        means = [_mean_of(back, result.density(step)) for step in range(1, steps + 1)]
+        return Outlook(table.apply(back).assign(mean=means), mixed)
+
+
+def _mean_of(function: transforms.Function, density: Density) -> float:
+    x = np.linspace(*density.interval(_NEARLY_ALL), _POINTS)
+    return float(np.average(function(x), weights=density.pdf(x)))

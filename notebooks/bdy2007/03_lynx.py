@@ -40,9 +40,9 @@ from threshold_ar.compendium.display import (
     show_model,
     simulation,
 )
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import bdy2007, bh1992
 from threshold_ar.papers.bdy2007_studies import centred_lynx, mended_final_model
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.published import rounding
 from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above
 

@@ -44,11 +44,11 @@ from threshold_ar.compendium.display import (
     simulation,
 )
 from threshold_ar.compendium.drawing import draw_gains
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import bh1992
 from threshold_ar.papers.bh1992_checks import best_ar_deviances
 from threshold_ar.papers.bh1992_refits import criteria_of
 from threshold_ar.papers.linear_gains import gain, p_value, quiet_fit
-from threshold_ar.papers.paired import paired
 from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above
 
 models = {

@@ -45,6 +45,7 @@ from threshold_ar.compendium.display import (
     simulation,
 )
 from threshold_ar.compendium.drawing import draw_gains
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import bdy2007, tl1980
 from threshold_ar.papers.bdy2007_studies import mended_final_model
 from threshold_ar.papers.linear_gains import gain, p_value, quiet_fit
@@ -55,7 +56,6 @@ from threshold_ar.papers.lynx_models import (
     held_out,
     log_densities,
 )
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.ty1991_studies import LYNX_NAMES, LYNX_THRESHOLD
 from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above
 

@@ -14,37 +14,66 @@
 # %% [markdown]
 # # Irregular times: an ice core
 #
-# Deep ice is compressed, so equal slices of a core span ever longer times. A continuous-time model takes such gaps
-# as they are, with no interpolation. Allowing for measurement error changes this fit greatly, and the diagnostics
-# show that no such simple model describes the whole record.
+# Deep ice is compressed, so equal slices of a core span ever longer times. An autoregression counts steps, and has no
+# place for such gaps. How long does the Antarctic climate remember a change, and does that depend on how cold it is?
+#
+# **The first answer depends greatly on allowing for noise in the readings. To the second, a linear model is rejected, but
+# a threshold is not the only thing that could do that.**
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
 import threshold_ar as ta
-from threshold_ar.compendium.display import show, simulation
+from threshold_ar.compendium.display import figure, show, show_model, simulation
+from threshold_ar.plots import GREY
 
+# %%
 core = ta.load_dataset("ice_core")  # EPICA Dome C; Jouzel et al. (2007)
-y = (
-    core.set_axis(-core.index / 1000)
-    .sort_index()
-    .rename_axis("thousand years from 1950")
-    .rename("anomaly (°C)")
-)
-print(
-    f"{len(y):,} values, at gaps of {1000 * np.diff(y.index).min():.0f} to "
-    f"{1000 * np.diff(y.index).max():.0f} years."
-)
+# The file is ordered by age, and times must increase.
+y = core.set_axis(-core.index / 1000).sort_index()
+y = y.rename("anomaly (°C)").rename_axis("thousand years from 1950")
+
+# %% tags=["hide-input"]
+fig, (top, bottom) = figure(2, 1, height=3.8, sharex=True, height_ratios=[2, 1])
+top.plot(y, lw=0.6)
+top.set(ylabel=y.name)
+bottom.semilogy(y.index[1:], 1000 * np.diff(y.index), color=GREY, lw=0.8)
+bottom.set(xlabel=y.index.name, ylabel="gap (years)")
+show(fig, f"The {len(y):,} temperatures. The gaps differ more than a hundredfold.")
 
 # %% [markdown]
 # ## A linear model
 #
-# The file is ordered by age, so we reversed it: times must increase. Neighbouring slices differ by more than the
-# climate could, which is noise of measurement and of weather. We have no published size for it, so we estimate
-# it. Without it the model must explain every wiggle, and so forgets its past far too quickly.
+# A model in *continuous time* describes the temperature $X$ at every instant, seen or not. The simplest, CAR(1), pulls it
+# towards a mean $\mu$ at a rate $a$, while noise of size $\sigma$ pushes it about:
+#
+# $$dX = -a\,(X - \mu)\,dt + \sigma\,dW.$$
+#
+# Here $W$ is Brownian motion. Over a gap of any length $h$ this is an ordinary AR(1), whose slope and variance depend
+# on $h$:
+#
+# $$X_{t+h} \sim N\Bigl(\mu + e^{-ah}(X_t - \mu),\; \frac{\sigma^2}{2a}\bigl(1 - e^{-2ah}\bigr)\Bigr).$$
+#
+# So $1/a$, the *time constant*, is the length of its memory. The likelihood is the product of these densities.
 
 # %%
 plain = ta.fit_car(y, order=1)
+a, sigma, mean = plain.parameters
+
+x = y.to_numpy() - mean
+slope = np.exp(-a * np.diff(y.index, prepend=-np.inf))  # the first value has no past
+variance = sigma**2 / (2 * a) * (1 - slope**2)
+errors = x - slope * np.roll(x, 1)
+by_hand = -0.5 * np.sum(np.log(2 * np.pi * variance) + errors**2 / variance)
+print(f"Log-likelihood {by_hand:.2f} by hand, and {plain.loglik:.2f} by the library")
+
+# %% [markdown]
+# Neighbouring slices differ by more than the climate could, which is noise of measurement and of weather. So let each
+# reading be $y = X + \tau\varepsilon$, with independent normal $\varepsilon$. A Kalman filter then gives the likelihood
+# ([Jones (1981)](../references.md#jones-1981)). We have no published size for $\tau$, so we estimate it. Without it the
+# model must explain every wiggle, and so forgets its past far too quickly.
+
+# %%
 best = ta.fit_car(y, order=1, measurement_error="estimate")
 rows = {
     name: {
@@ -85,8 +114,14 @@ show(
 # %% [markdown]
 # ## A threshold model
 #
-# `ta.fit_ctar` lets the rate, the constant and the noise change at a threshold. To keep this page quick we use every
-# thirtieth slice. We fix the threshold between glacial and milder climates; leave it out to have it searched.
+# `ta.fit_ctar` lets the rate, a constant $b$ and the noise change when $X$ crosses a threshold $r$, as in
+# [Brockwell and Hyndman (1992)](../references.md#brockwell-and-hyndman-1992):
+#
+# $$dX = (b_j - a_j X)\,dt + \sigma_j\,dW, \qquad j = \text{lower if } X \le r, \text{ and upper otherwise.}$$
+#
+# The path may cross unseen between two readings, so the likelihood has no closed form, and is computed numerically. To keep
+# this page quick we use every thirtieth slice. We fix the threshold between glacial and milder climates; leave it out to
+# have it searched.
 
 # %%
 thinned = y.iloc[::30]
@@ -99,6 +134,9 @@ rows = {
     for name, fit in fits.items()
 }
 show(pd.DataFrame(rows).T, "Log-likelihoods. The error is 0.5 °C.", digits=1)
+show_model(
+    fits["with error"].model, "With error. A prime marks a rate of change.", decimals=2
+)
 show(
     fits["with error"].to_frame().iloc[:-1],
     "With error. Rates are per thousand years.",
@@ -121,3 +159,9 @@ print(
 # %% [markdown]
 # None of the 39 did, so this linear model is rejected. That does not prove a threshold: any noise that grows with
 # the temperature, or jumps such as the ends of ice ages, could reject it too.
+#
+# ## What we learn
+#
+# - Uneven times need no interpolation. A model in continuous time gives each gap its own slope and variance.
+# - Noise in the readings looks like a short memory. Estimate it, or give it, before you read anything into a time constant.
+# - A gain in likelihood needs a simulated null. Even then, rejecting one linear model does not name what is right.

@@ -40,9 +40,9 @@ from threshold_ar.compendium.display import (
     show,
     show_model,
 )
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import tl1980
 from threshold_ar.papers.identification import holdout_check, percentile_grid
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.published import coefficient_gap
 from threshold_ar.papers.rivals import yule_walker
 from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above, plot_gain

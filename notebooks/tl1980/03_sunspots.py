@@ -34,8 +34,8 @@ import pandas as pd
 import threshold_ar as ta
 from scipy.signal import find_peaks
 from threshold_ar.compendium.display import compare, figure, printed, show, show_model
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import tl1980
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.published import coefficient_gap
 from threshold_ar.plots import (
     BLUE,

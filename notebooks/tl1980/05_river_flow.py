@@ -28,8 +28,8 @@ FITTED_DAYS = 280  # as in the paper; the rest of the year is predicted
 import numpy as np
 import threshold_ar as ta
 from threshold_ar.compendium.display import compare, figure, printed, show, show_model
+from threshold_ar.core.paired import paired
 from threshold_ar.papers.identification import percentile_grid
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.tl1980 import printed_model
 from threshold_ar.plots import BLUE, INK, SKY, VERMILION, legend_above
 

@@ -37,8 +37,8 @@ from threshold_ar.compendium.display import (
     show,
     show_model,
 )
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import rivals, tl1980, tl1980d, tl1980d_settings
-from threshold_ar.papers.paired import paired
 from threshold_ar.papers.published import rounding
 from threshold_ar.plots import GREY, INK, legend_above
 

@@ -31,8 +31,8 @@ import numpy as np
 import pandas as pd
 import threshold_ar as ta
 from threshold_ar.compendium.display import figure, printed, show
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import rivals, tl1980d
-from threshold_ar.papers.paired import paired
 from threshold_ar.plots import COLOURS, GREY, INK, MARKERS, legend_above
 
 

@@ -32,8 +32,8 @@ import numpy as np
 import pandas as pd
 import threshold_ar as ta
 from threshold_ar.compendium.display import figure, show
+from threshold_ar.core.paired import paired
 from threshold_ar.papers import tl1980
-from threshold_ar.papers.paired import paired
 from threshold_ar.plots import BLUE, GREY, INK, VERMILION, legend_above
 
 # %%
@@ -100,7 +100,7 @@ print(f"95% interval: {10**low:,.0f} to {10**high:,.0f}. The paper has 1,307.")
 
 # %% [markdown]
 # The paper reads its threshold as a rough critical population. Rough is the word: even given the delay, the interval
-# spans a factor of more than two.
+# spans a factor of six.
 #
 # ## Robinson: why assume any form?
 #

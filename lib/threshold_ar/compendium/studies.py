@@ -71,9 +71,8 @@ STUDIES = {
     "lynx_linear_gains": Study("linear_gains:lynx", None, 199, 2007, 8, _GAINS),
     "lynx_long_ar_gains": Study("linear_gains:lynx_long_ar", None, 99, 2007, 4, SpotCheck(1, 0.5)),
     "lynx_held_out": Study("lynx_models:slow_held_out", None, 12, None, 2, SpotCheck(1, 0.2)),
-    "guide_calibration": Study(
-        "guide_studies:calibration", "guide_studies:rates", 400, 1, 1, SpotCheck(1, 0)
-    ),
+    "trust_command": Study("trust_studies:command", "trust_studies:rates", 400, 1, 4, SpotCheck(1, 0)),
+    "trust_library": Study("trust_studies:library", "trust_studies:rates", 400, 1, 4, SpotCheck(1, 0.01)),
     "guide_ice_core_gains": Study("guide_studies:ice_core_gains", None, 39, 1, 2, SpotCheck(1, 0.5)),
 }
 

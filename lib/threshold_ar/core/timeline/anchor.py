@@ -10,7 +10,7 @@ from ..types import Floats, Integers
 from .line import Timeline
 from .spacing import OFF_GRID, Unit, find_spacing, ticks
 
-ROW = "row"  # the unit of a series whose times do not lie on a grid
+ROW = "row"  # the unit of a series whose times do not lie on a plain grid
 _SECONDS_PER_DAY = 86_400
 _LONGEST_SEASON = 400
 _YEARS = (1000, 2200)  # whole numbers that are taken for years
@@ -38,14 +38,14 @@ class Anchor:
         """With step 0 at the first time."""
         index = _points(timeline.index)
         grid = find_spacing(index)
-        if grid is None:
+        if grid is None or grid.schedule:
             return cls(ROW)
         stride = grid.stride * _seconds_per_tick(index) if grid.unit is Unit.CLOCK else grid.stride
-        return cls(grid.unit.name.lower(), float(stride), float(_since_epoch(index[:1], grid.unit)[0]))
+        return cls(grid.unit.name.lower(), float(stride), float(_since_epoch(grid.index[:1], grid.unit)[0]))
 
     def places(self, timeline: Timeline) -> bool:
         """Whether the times of a series say where it lies. If not, it is taken to start at step 0."""
-        return self.unit != ROW and (timeline.kind != "positions" or self == Anchor())
+        return self.unit != ROW and timeline.kind != "positions"
 
     def steps(self, timeline: Timeline, ahead: int = 0) -> Integers:
         """The step of each time, and of so many more."""
@@ -55,7 +55,8 @@ class Anchor:
         return np.concatenate([steps, steps[-1] + np.arange(1, ahead + 1)])
 
     def _on_grid(self, timeline: Timeline) -> Integers:
-        unit, index = Unit[self.unit.upper()], _points(timeline.index)
+        unit = Unit[self.unit.upper()]
+        index = _points(timeline.spacing.index if timeline.spacing else timeline.index)
         is_calendar = isinstance(index, pd.DatetimeIndex)
         if {Unit.NUMBER: not timeline.dated, Unit.CLOCK: timeline.dated}.get(unit, is_calendar):
             exact = (_since_epoch(index, unit) - self.origin) / self.stride

@@ -69,15 +69,40 @@ class Timeline:
             return replace(
                 self, notes=(f"The times of {name} are uneven, but its rows were taken as equally spaced.",)
             )
+        notes = []
+        if len(grid.odd):
+            odd = where(grid.odd, np.ones(len(grid.odd), dtype=bool))
+            notes.append(
+                f"The times of {name} are evenly spaced but for {odd}, taken as the nearest free step."
+            )
+        if grid.schedule:
+            notes.append(
+                f"The times of {name} keep to opening hours or a working week; closed times take no step."
+            )
         if not grid.gaps:
-            return self
+            return replace(self, notes=tuple(notes)) if notes else self
         if grid.unit is Unit.WEEKDAY and np.diff(grid.positions).max() <= LONGEST_CLOSURE:
             note = f"{grid.gaps:,} weekdays without a row were taken as holidays, not as missing values."
-            return replace(self, notes=(note,))
+            return replace(self, notes=(*notes, note))
         skipped = grid.times(0, np.setdiff1d(np.arange(grid.positions[-1]), grid.positions))
-        absent = where(skipped, np.ones(len(skipped), dtype=bool))
-        note = f"{name} has no row for {absent}; those times count as missing values."
-        return replace(self, index=self.index.append(skipped).sort_values(), notes=(note,))
+        if grid.schedule:
+            skipped = self._without_holidays(skipped, notes)
+        if len(skipped):
+            absent = where(skipped, np.ones(len(skipped), dtype=bool))
+            notes.append(f"{name} has no row for {absent}; those times count as missing values.")
+        return replace(self, index=self.index.append(skipped).sort_values(), notes=tuple(notes))
+
+    def _without_holidays(self, skipped: pd.DatetimeIndex, notes: list[str]) -> pd.Index:
+        """In a schedule, a short run of whole days without a row takes no step."""
+        open_days, days = self.index.normalize().unique(), skipped.normalize()
+        closed = days[~days.isin(open_days)].unique()
+        run = np.searchsorted(open_days, closed)
+        holidays = closed[np.bincount(run)[run] < LONGEST_CLOSURE]
+        if len(holidays):
+            notes.append(
+                f"{len(holidays):,} working days without a row were taken as holidays, not as missing values."
+            )
+        return skipped[~days.isin(holidays)]
 
     def spread(self, values: Floats) -> Floats:
         """Values for the given rows, laid out on ``index`` with NaN at the skipped times."""

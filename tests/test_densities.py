@@ -209,3 +209,12 @@ def test_every_fit_forecasts_with_width_from_the_first_step(options):
     table = forecast.to_frame()
     assert table.index.equals(pd.RangeIndex(1935, 1941)) and np.isfinite(table).all(axis=None)
     assert (table["upper"] - table["lower"] > 0.3).all() and "treated as known" in repr(forecast)
+
+
+def test_far_steps_of_a_long_forecast_use_fewer_paths_and_stay_right(monkeypatch):
+    for name, value in {"_NEAR_STEPS": 20, "_STEPS_KEPT_FINE": 5, "_VALUES_PER_BATCH": 2**12}.items():
+        monkeypatch.setattr(f"threshold_ar.density.sampling.{name}", value)
+    model = ta.SETAR([[1, 0.6], [-1, -0.3]], [0])
+    paths, grid = (model.forecast([2.0], 30, method=method) for method in ("paths", "grid"))
+    assert paths.density(5).method != paths.density(6).method
+    assert (abs(paths.mean - grid.mean) <= 5 * paths.standard_error + 1e-9).all()

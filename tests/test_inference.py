@@ -39,6 +39,13 @@ def test_tsay_and_chan_match_peers(options, run):
     assert_allclose([test.statistic, test.p_value], [results["statistic"], results["p_value"]], rtol=1e-5)
 
 
+@pytest.mark.parametrize("method", ["tsay", "cusum"])
+def test_working_in_blocks_changes_no_statistic(method, monkeypatch):
+    whole = ta.linearity_test(LYNX, 2, 2, method).statistic
+    monkeypatch.setattr("threshold_ar.families.setar.asymptotic._ROWS_AT_ONCE", 17)
+    assert ta.linearity_test(LYNX, 2, 2, method).statistic == pytest.approx(whole)
+
+
 def test_the_bootstrap_pays_for_searching_the_delay():
     y = ta.SETAR([[0, 0.5]]).simulate(200, seed=3)
     searched = ta.linearity_test(y, order=1, delay=range(1, 7))

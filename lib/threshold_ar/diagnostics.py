@@ -106,8 +106,9 @@ def _bridge(values: Floats) -> _Result:
 
 
 def _jarque_bera(errors: Floats) -> _Result:
-    skewness = np.mean(errors**3)
-    excess_kurtosis = np.mean(errors**4) - 3
+    squares = errors**2
+    skewness = np.mean(squares * errors)
+    excess_kurtosis = np.mean(squares**2) - 3
     statistic = float(len(errors) * (skewness**2 / 6 + excess_kurtosis**2 / 24))
     return _Result(statistic, chdtrc(2, statistic))
 
@@ -115,10 +116,13 @@ def _jarque_bera(errors: Floats) -> _Result:
 def _arch(errors: Floats, rows: Integers) -> _Result:
     """Engle's (1982) n R², of each square on the squares before it."""
     later = np.flatnonzero(rows[_ARCH_LAGS:] - rows[:-_ARCH_LAGS] == _ARCH_LAGS) + _ARCH_LAGS
-    squares = errors[later[:, None] - np.arange(_ARCH_LAGS + 1)] ** 2
-    if len(later) < _VALUES_PER_LAG * _ARCH_LAGS or not np.isfinite(squares).all():
+    if len(later) < _VALUES_PER_LAG * _ARCH_LAGS or not np.isfinite(errors).all():
         return _Result(np.nan, np.nan)
-    products = np.cov(squares.T)
+    squares = np.empty((_ARCH_LAGS + 1, len(later)))
+    for lag, row in enumerate(squares):
+        row[:] = errors[later - lag] ** 2
+        row -= row.mean()
+    products = squares @ squares.T
     explained = products[0, 1:] @ np.linalg.lstsq(products[1:, 1:], products[0, 1:])[0]
     statistic = float(len(later) * explained / products[0, 0])
     return _Result(statistic, chdtrc(_ARCH_LAGS, statistic))

@@ -20,6 +20,14 @@ class DivergenceWarning(ThresholdWarning):
     """Paths of the model grow without bound."""
 
 
+class NoSplitError(ValueError):
+    """No threshold leaves enough rows in each regime. The ``cause`` names no argument, so the command can use it."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause} {remedy}".strip())
+        self.cause = cause
+
+
 class DownloadError(OSError):
     """A data set is not in the cache and could not be downloaded."""
 

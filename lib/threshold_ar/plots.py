@@ -27,6 +27,7 @@ DOTS_PER_INCH = 130
 _FAN_SHADES = ("#D5E8F3", "#A3CCE3", "#66AAD1")  # from the widest band in
 _FAN_HISTORY = 40  # the fewest past values shown
 _BAND = 1.96  # standard deviations
+_MOST_POINTS = 20_000  # more would only be slower to draw
 _QUANTILES_SHOWN = 2000
 _FEW_POINTS, _MANY_POINTS = 100, 500
 # For the characters of a user's names that Matplotlib's own font lacks.
@@ -87,6 +88,11 @@ def _time_label(index: pd.Index) -> str:
 
 
 def plot_fit(y: pd.Series, fitted: pd.Series, regime: Integers, names: Sequence[str]) -> Figure:
+    every = len(y) // _MOST_POINTS + 1
+    label = _time_label(y.index) + (f" (one value in {every:,} is drawn)" if every > 1 else "")
+    if every > 1:
+        fitted, regime = fitted.iloc[::every], regime[::every]
+        y = y.loc[fitted.index]
     with _panels(2, 1, 4.6, sharex=True, height_ratios=[2, 1]) as (figure, (top, bottom)):
         size = 3.5 if len(y) < _MANY_POINTS else 1.2
         top.plot(_times(y.index), fitted.reindex(y.index), color=GREY, lw=1, label="one-step prediction")
@@ -99,7 +105,7 @@ def plot_fit(y: pd.Series, fitted: pd.Series, regime: Integers, names: Sequence[
             bottom.plot(times, (observed - fitted)[rows], **style)
         bottom.axhline(0, color=GREY, lw=0.8)
         top.set(ylabel=str(y.name))
-        bottom.set(xlabel=_time_label(y.index), ylabel="residual")
+        bottom.set(xlabel=label, ylabel="residual")
         legend_above(figure)
     return figure
 

@@ -36,10 +36,14 @@ def thread_count() -> int:
 
 
 def threaded_map(
-    function: Callable[[Item], Result], items: Iterable[Item], *, worthwhile: bool = True
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    worthwhile: bool = True,
+    most: int | None = None,
 ) -> list[Result]:
     """``map`` on threads. Results keep their order, so they never depend on the number of threads."""
-    threads = thread_count() if worthwhile else 1
+    threads = min(thread_count(), most or thread_count()) if worthwhile else 1
     if threads == 1:
         return [function(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:

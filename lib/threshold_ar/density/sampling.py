@@ -14,10 +14,13 @@ from .grid import OVERFLOW
 from .mixture import Mixture, mixture
 from .noise import Noise
 
+Components = Callable[[Floats], tuple[Floats, Floats]]
 BATCHES = 16
 _STANDARD_ERRORS = 3  # in a density's stated error
 _VALUES_PER_BATCH = 2**20  # bounds the memory, through fewer paths at long horizons
 _POWERS = (9, 14)  # of two: the fewest and the most paths in a batch
+_NEAR_STEPS = 2048
+_STEPS_KEPT_FINE = 128  # of a longer forecast
 _HALF_A_CELL = 2.0**-31  # keeps Sobol points clear of 0
 _BLUR = 0.1  # of the paths' standard deviation
 _PATHS_PER_BATCH = 4096  # for one time ahead, and fewer for more
@@ -57,28 +60,52 @@ def path_count(horizons: int) -> int:
     return BATCHES * max(_FEWEST_PATHS_PER_BATCH, _PATHS_PER_BATCH // int(np.sqrt(horizons)))
 
 
-def sobol_forecast(
-    components: Callable[[Floats], tuple[Floats, Floats]], steps: int, exact: int, noise: Noise, seed: Seed
-) -> list[Mixture]:
+def sobol_forecast(components: Components, steps: int, exact: int, noise: Noise, seed: Seed) -> list[Mixture]:
     """The density of each step, from scrambled Sobol paths whose last ``exact`` steps are not simulated.
 
-    ``components(shocks)`` gives the location and scale at each step of each path, all of shape (paths, steps).
+    ``components(shocks)`` gives the location and scale at each step of each path, all of shape (paths, steps),
+    for any number of the first steps.
     """
     locations, scales = components(np.zeros((1, steps)))
     known = [mixture(1.0, locations[0, k], scales[0, k], noise) for k in range(min(exact, steps))]
     if steps <= exact:
         return known
+    rng = np.random.default_rng(seed)
+    if steps <= _NEAR_STEPS:
+        return known + _simulated(components, exact, steps, exact, noise, _power(steps), rng)
+    # Far steps get fewer paths, so that the longest forecast fits in memory. Their error says so.
+    near = max(exact, _STEPS_KEPT_FINE)
+    near_steps = sobol_forecast(components, near, exact, noise, rng)
+    return near_steps + _simulated(
+        components, near, steps, exact, noise, int(np.log2(_VALUES_PER_BATCH / steps)), rng
+    )
+
+
+def _power(steps: int) -> int:
+    return int(np.clip(np.log2(_VALUES_PER_BATCH / steps), *_POWERS))
+
+
+def _simulated(
+    components: Components,
+    first: int,
+    steps: int,
+    exact: int,
+    noise: Noise,
+    power: int,
+    rng: np.random.Generator,
+) -> list[Mixture]:
+    """The densities from step ``first``, counted from 0, with 2**power paths in each batch."""
     from scipy.stats import qmc
 
-    power = int(np.clip(np.log2(_VALUES_PER_BATCH / steps), *_POWERS))
-
-    def batch(rng: np.random.Generator) -> list[Mixture]:
+    def batch(rng: np.random.Generator) -> tuple[Floats, Floats]:
         points = qmc.Sobol(steps - exact, rng=rng).random_base2(power) + _HALF_A_CELL
-        locations, scales = components(np.pad(noise.ppf(points), ((0, 0), (0, exact))))
-        return [mixture(1.0, locations[:, k], scales[:, k], noise) for k in range(exact, steps)]
+        return components(np.pad(noise.ppf(points), ((0, 0), (0, exact))))
 
-    batches = threaded_map(batch, np.random.default_rng(seed).spawn(BATCHES))
+    batches = threaded_map(batch, rng.spawn(BATCHES))
     method = (
         f"{BATCHES * 2**power:,} Sobol paths, the last {exact if exact > 1 else 'one'} of the steps exact"
     )
-    return known + [pooled(estimates, method) for estimates in zip(*batches)]
+    return [
+        pooled([mixture(1.0, locations[:, k], scales[:, k], noise) for locations, scales in batches], method)
+        for k in range(first, steps)
+    ]

@@ -170,7 +170,8 @@ class Fit(ABC):
         Parameters
         ----------
         lags
-            Of Ljung and Box's test, which loses a degree of freedom for each lag that every regime has.
+            Of Ljung and Box's test, which loses a degree of freedom for each lag that every regime has. With
+            none left, its p-value is NaN.
         seasonal
             A lag to test on its own. By default, that of the fitted season or else of the calendar.
 
@@ -179,8 +180,18 @@ class Fit(ABC):
         pandas.DataFrame
             A row for each test: what it looks for, its statistic and its p-value. Several series get a block each.
         """
+        if lags is None and seasonal is None:
+            return self._usual_checks.copy()
         lags = None if lags is None else whole(lags, "lags", 1, min(MAX_LAG, self.nobs - 1))
-        season = self._season() if seasonal is None else whole(seasonal, "seasonal", 1, MAX_LAG)
+        return self._checks(
+            lags, self._season() if seasonal is None else whole(seasonal, "seasonal", 1, MAX_LAG)
+        )
+
+    @cached_property
+    def _usual_checks(self) -> pd.DataFrame:
+        return self._checks(None, self._season())
+
+    def _checks(self, lags: int | None, season: int) -> pd.DataFrame:
         tables = {
             name: diagnose(column, self._levels(), self._fitted(), rows=self.rows, lags=lags, season=season)
             for name, column in pd.DataFrame(self.innovations).items()

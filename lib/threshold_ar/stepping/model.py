@@ -109,7 +109,8 @@ class StepModel(Recurrence):
 
     def _by_paths(self, frame: Floats, steps: int, exact: int, seed: Seed) -> list[Mixture]:
         def components(shocks: Floats) -> tuple[Floats, Floats]:
-            locations, scales = self.components(frame, self.run(frame, shocks[:, :, None])[:, :, 0], exact)
+            so_far = frame[: len(frame) - steps + shocks.shape[1]]
+            locations, scales = self.components(so_far, self.run(so_far, shocks[:, :, None])[:, :, 0], exact)
             _require_finite(np.abs(locations) + scales)
             return locations, scales
 

@@ -12,6 +12,7 @@ from .search import Choice, Search
 from .sweep import recursive_residuals
 
 _USUAL_START = 40  # rows
+_ROWS_AT_ONCE = 8192
 _SERIES_TERMS = 200
 _TAIL_POINTS = 200
 _SMALLEST_STATISTIC = 1e-9
@@ -25,28 +26,44 @@ class Result(NamedTuple):
     delay: int
 
 
-def _arranged(design: Design, delay: int, start: int | None) -> tuple[Floats, Floats]:
-    """The recursive residuals of the rows in increasing order of z, after ``start``, and their regressors."""
-    order = np.argsort(design.z(delay), kind="stable")
-    regressors = design.matrix()[order]
-    rows, size = regressors.shape
+class _Arranged(NamedTuple):
+    """Recursive residuals, and the cross-products of their regressors with each other and with them."""
+
+    errors: Floats
+    products: Floats
+    with_errors: Floats
+
+
+def _arranged(design: Design, delay: int, start: int | None) -> _Arranged:
+    """Of the rows in increasing order of z, after ``start``."""
+    rows, size = design.rows_by_z(delay), design.intercept + len(design.regressors)
     if start is None:
-        start = max(min(max(_USUAL_START, rows // 10), rows // 2), size)
-    first = whole(start, "start", size, rows - size - 1)
-    errors = recursive_residuals(np.column_stack([regressors, design.response()[order]]))
-    return errors[first:], regressors[first:]
+        start = max(min(max(_USUAL_START, len(rows) // 10), len(rows) // 2), size)
+    first = whole(start, "start", size, len(rows) - size - 1)
+    factor = np.zeros(size + 1), np.zeros((size + 1, size + 1))
+    errors, products, with_errors = [], np.zeros((size, size)), np.zeros(size)
+    for seen in range(0, len(rows), _ROWS_AT_ONCE):
+        block, kept = rows[seen : seen + _ROWS_AT_ONCE], slice(max(first - seen, 0), None)
+        regressors = design.matrix(block)
+        errors.append(
+            recursive_residuals(np.column_stack([regressors, design.response(block)]), *factor, seen)[kept]
+        )
+        products += regressors[kept].T @ regressors[kept]
+        with_errors += errors[-1] @ regressors[kept]
+    return _Arranged(np.concatenate(errors), products, with_errors)
 
 
 def tsay(design: Design, delay: int, start: int | None) -> Result:
-    errors, regressors = _arranged(design, delay, start)
-    rows, size = regressors.shape
-    unexplained = errors - regressors @ np.linalg.lstsq(regressors, errors)[0]
-    statistic = (errors @ errors / (unexplained @ unexplained) - 1) * (rows - size) / size
+    errors, products, with_errors = _arranged(design, delay, start)
+    rows, size = len(errors), len(products)
+    # The columns are scaled, and little is explained, so the normal equations lose nothing that matters.
+    explained = with_errors @ np.linalg.lstsq(products, with_errors)[0]
+    statistic = explained / (errors @ errors - explained) * (rows - size) / size
     return Result(float(special.fdtrc(size, rows - size, statistic)), float(statistic), delay)
 
 
 def cusum(design: Design, delay: int, start: int | None) -> Result:
-    errors, _ = _arranged(design, delay, start)
+    errors = _arranged(design, delay, start).errors
     largest = np.abs(np.cumsum(errors)).max() / np.sqrt(errors @ errors)
     k = np.arange(_SERIES_TERMS)
     tail = 4 * np.sum((-1.0) ** k * special.ndtr(-(2 * k + 1) * largest))  # of the largest |Brownian motion|

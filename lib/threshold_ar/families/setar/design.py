@@ -1,6 +1,7 @@
 """The regression behind a threshold fit: its regressors, and the rows that all candidates share."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -112,6 +113,17 @@ class Design:
 
     def z(self, delay: int) -> Floats:
         return self.data.z[self.rows - delay]
+
+    @cached_property
+    def _times_by_z(self) -> Integers:
+        return np.argsort(self.data.z, kind="stable")
+
+    def rows_by_z(self, delay: int) -> Integers:
+        """In increasing order of z at this delay, and ties in order of time. All delays share one sort."""
+        is_row = np.zeros(len(self.data.z) + delay, dtype=bool)
+        is_row[self.rows] = True
+        rows = self._times_by_z + delay
+        return rows[is_row[rows]]
 
     def response(self, rows: Integers | None = None) -> Floats:
         """Scaled; by default, of every row."""

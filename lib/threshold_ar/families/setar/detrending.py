@@ -9,6 +9,9 @@ from ...stepping.baseline import Baseline, season_length
 from .data import Data
 from .design import Design, Regressor
 
+_ADJUSTED = (
+    "The threshold variable is made from the series less its seasonal means and trend, not as it was given."
+)
 _NOTHING_LEFT = 1e-12  # of the series' size
 
 
@@ -23,6 +26,8 @@ def detrended(data: Data, regressors: Sequence[Regressor], seasonal: int | None,
     left = values[:, 0] - baselines[0].along(timeline)
     if np.nanmax(np.abs(left)) <= _NOTHING_LEFT * np.nanmax(np.abs(values[:, 0])):
         raise ValueError("The seasonal means and trend give the series exactly, so nothing is left to model.")
+    if data.switch.derived and not data.switch.column and _ADJUSTED not in data.remarks:
+        data = replace(data, remarks=(*data.remarks, _ADJUSTED))
     return replace(
         data, baseline=_unexplained(data, regressors, baselines) if data.exog_count else baselines[0]
     )

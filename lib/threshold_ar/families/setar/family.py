@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.timeline import Timeline
 from ...core.types import Json
+from ...errors import NoSplitError
 from ...seam.evidence import LinearityTest
 from ...seam.family import CHANGE, LEVEL, Family, Outcome, Task
 from ...seam.verdict import USUAL_REPLICATES, Tests, allow_for_variance, conclude, settled
@@ -25,6 +27,18 @@ _LOOPS_SHOWN = 6
 
 
 def analyse(task: Task) -> Outcome:
+    try:
+        return _analyse(task)
+    except NoSplitError as error:
+        remedies = ["lower --order or --delay"]
+        if task.request.regimes != 1:
+            remedies.insert(0, "give --regimes 1 for a linear model")
+        if len(Timeline.of(task.y.index).in_steps().index) > len(task.y):
+            remedies.append("give --time none if the skipped times are not missing values")
+        raise ValueError(f"{error.cause} You can {', or '.join(remedies)}.") from None
+
+
+def _analyse(task: Task) -> Outcome:
     request, series = task.request, _series_options(task)
     fit_to_series = partial(fit_setar, task.y, criterion=request.criterion or "aic", **series)
     lags = request.lags if request.shapes_lags else task.adjustments.lags or None
@@ -50,6 +64,10 @@ def analyse(task: Task) -> Outcome:
     cycle = _cycle(fit)
     explosive = bool(cycle and cycle.diverges) or is_explosive(fit.model, fit.sample)
     outcome = conclude(_tests(task, fit, tested_lags, series), fit, linear, request, explosive)
+    if request.threshold_variable == CHANGE and task.adjustments.differenced:
+        outcome.allowances.append(
+            "The regime is set by the change in the series as read, which is now the series itself."
+        )
     _add_intervals(outcome, fit)
     if cycle:
         _add_cycle(outcome, cycle)
@@ -88,8 +106,10 @@ def _tests(task: Task, fit: SETARFit, lags: list[int], series: Json) -> Tests:
 def _add_intervals(outcome: Outcome, fit: SETARFit) -> None:
     intervals = [fit.threshold_interval(1 - LEVEL, which) for which in range(len(fit.thresholds))]
     outcome.fields["threshold_intervals"] = intervals
+    names = ["threshold"] if len(intervals) == 1 else ["lower threshold", "upper threshold"]
     outcome.details += [
-        f"{1 - LEVEL:.0%} interval for the threshold: {low:.6g} to {high:.6g}" for low, high in intervals
+        f"{1 - LEVEL:.0%} interval for the {name}: {low:.6g} to {high:.6g}"
+        for name, (low, high) in zip(names, intervals)
     ]
 
 

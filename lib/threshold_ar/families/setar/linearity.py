@@ -17,7 +17,7 @@ from .data import Data, collect
 from .design import Design, Sizes, nested_regressors
 from .detrending import detrended
 from .fit import chosen_lags, default_order, delay_list, input_lags
-from .search import Search, choose
+from .search import Search, choose, choose_at, over_delays
 from .sweep import PLAIN_RSS
 
 _NO_ERROR = 1e-20  # a mean square, on the scaled data
@@ -122,7 +122,9 @@ def linearity_test(
     )
     sizes = Sizes(len(regressors), len(regressors))
     search = Search((sizes,) * regimes, "ssr", trim_share(fraction(trim, "trim")))
-    best = choose(design, search)
+    # The tests on recursive residuals need no search, only that some split be possible.
+    has_split = method in ("tsay", "cusum") and choose_at(design, search, design.delays[0])
+    best = has_split or choose(design, search)
     linear_rss = design.sweep(design.rows, [len(design.rows)], sizes, PLAIN_RSS).scores[0]
     if linear_rss < _NO_ERROR * len(design.rows):
         raise ValueError("A linear model fits the series without error, so there is nothing to test.")
@@ -141,7 +143,7 @@ def linearity_test(
         result = asymptotic.chan(design, search, best, linear_rss)
     else:
         test = asymptotic.tsay if method == "tsay" else asymptotic.cusum
-        result = min(test(design, delay, start) for delay in design.delays)
+        result = min(over_delays(design, partial(test, design, start=start)))
     bonferroni = min(1.0, result.p_value * len(design.delays))
     return LinearityTest(result.statistic, bonferroni, _NAMES[method], order, result.delay)
 

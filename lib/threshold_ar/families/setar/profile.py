@@ -1,7 +1,6 @@
 """How sure a threshold is: the fit at every other place for it."""
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ from .search import Choice, Search, Splits, choose_at, outer_scores, over_delays
 from .sweep import NEGLIGIBLE, PLAIN_RSS
 
 _LIKELIHOOD_DISCOUNT = 2  # by simulation, the least that costs no coverage on a weak threshold
+_HOPELESS = 1000  # a loss of fit, at which a delay is not scanned again
+_PLACES = 5000
 _KURTOSIS_VARIANCE = 24  # for normal values, times their number
 
 
@@ -106,12 +107,17 @@ def lack_of_fit(estimate: Estimate, which: int, innovations: Floats) -> LackOfFi
     # The regimes of another delay hold other rows, so searched orders all become the largest of those chosen.
     counts = [max(choice.sizes)] * len(choice.sizes) if search.chooses_orders else choice.sizes
     held = replace(search, sizes=tuple(s.fixed(min(k, s.most)) for s, k in zip(search.sizes, counts)))
-    scans = [scan for scan in over_delays(design, partial(_scan, design, held, choice, which)) if scan]
-
     heaviness = _heaviness(innovations)
     variance = max(estimate.model.sigma[which : which + 2] / design.scale[0]) ** 2
     rss_unit = max(variance, NEGLIGIBLE) * np.sqrt(heaviness)
     deviance_unit = _LIKELIHOOD_DISCOUNT * heaviness**2
+
+    def scan_if_a_rival(delay: int) -> _Scan | None:
+        behind = choice.by_delay.get(delay, choice.score) - choice.score
+        is_hopeless = search.criterion != "ssr" and behind > _HOPELESS * deviance_unit
+        return None if is_hopeless else _scan(design, held, choice, which, delay)
+
+    scans = [scan for scan in over_delays(design, scan_if_a_rival) if scan]
     least_rss = min(scan.rss.min() for scan in scans)
     least_deviance = min(scan.deviance.min() for scan in scans)
 
@@ -131,7 +137,8 @@ def _heaviness(innovations: Floats) -> float:
     errors = innovations[np.isfinite(innovations)]
     if not errors.any():
         return 1.0
-    kurtosis = np.mean(errors**4) / np.mean(errors**2) ** 2 - 2 * np.sqrt(_KURTOSIS_VARIANCE / len(errors))
+    squares = errors**2
+    kurtosis = np.mean(squares**2) / np.mean(squares) ** 2 - 2 * np.sqrt(_KURTOSIS_VARIANCE / len(errors))
     return max(1.0, float(kurtosis - 1) / 2)
 
 
@@ -155,8 +162,10 @@ def _scan(design: Design, held: Search, choice: Choice, which: int, delay: int) 
         other = 0 if which else 2
         rows = rows_by_regime(design, delay, np.array(anchor.thresholds))[other]
         parts.append((design.sweep(rows, [len(rows)], held.sizes[other], PLAIN_RSS).scores, len(rows)))
-    return _Scan(
-        np.append(splits.thresholds, z[splits.counts[-1]]),
-        np.asarray(sum(rss for rss, _ in parts)),
-        np.asarray(sum(count * np.log(rss / count) for rss, count in parts)),
-    )
+    rss = np.asarray(sum(rss for rss, _ in parts))
+    deviance = np.asarray(sum(count * np.log(rss / count) for rss, count in parts))
+    # In a long series, places far from the best are kept in blocks, each with its best fit.
+    near = np.arange(len(rss))[max(int(rss.argmin()) - _PLACES, 0) :][: 2 * _PLACES]
+    starts = np.union1d(np.arange(0, len(rss), len(rss) // _PLACES + 1), near)
+    edges = np.append(splits.thresholds[starts], z[splits.counts[-1]])
+    return _Scan(edges, np.minimum.reduceat(rss, starts), np.minimum.reduceat(deviance, starts))

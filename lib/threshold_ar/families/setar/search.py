@@ -1,8 +1,8 @@
 """Choosing the delay, thresholds and orders together: Section 8 of Tong and Lim (1980)."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.compiled import Result, threaded_map
 from ...core.types import Floats, Integers
+from ...errors import NoSplitError
 from . import sweep
 from .design import Design, Sizes
 
@@ -18,6 +19,7 @@ _THREE_REGIME_WORK = 2e11  # multiplications: some minutes
 _THREADS_PAY_OVER_DELAYS = 500_000  # multiplications
 _THREADS_PAY_OVER_ENDS = 50_000  # rows
 _FIT_SECONDS, _SWEEP_SECONDS, _ROW_SECONDS = 2e-3, 3e-5, 1.5e-9  # as measured, to within a factor of two
+_ROWS_AT_ONCE = 2_000_000  # over all threads, each of which needs its own memory
 _ROUND_OFF = 1e-9  # keeps a share that is a whole number of rows from rounding up
 
 
@@ -82,6 +84,7 @@ class Choice:
     delay: int
     thresholds: tuple[float, ...]
     sizes: tuple[int, ...]
+    by_delay: Mapping[int, float] = field(default_factory=dict, compare=False)  # the best score at each
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +98,15 @@ class Splits:
 
 def choose(design: Design, search: Search) -> Choice:
     """The candidate with the lowest criterion; among equals, the shortest delay and lowest threshold."""
-    choices = over_delays(design, partial(choose_at, design, search))
+    at_delay = partial(choose_at, design, search)
+    # One regime is the same at every delay.
+    choices = (
+        over_delays(design, at_delay) if len(search.sizes) > 1 else [at_delay((design.delays or (1,))[0])]
+    )
     if found := [choice for choice in choices if choice is not None]:
-        return min(found, key=lambda choice: choice.score)
-    raise ValueError(_why_no_split(design, search))
+        best = min(found, key=lambda choice: choice.score)
+        return replace(best, by_delay={choice.delay: choice.score for choice in found})
+    raise NoSplitError(*_why_no_split(design, search))
 
 
 def choose_at(design: Design, search: Search, delay: int) -> Choice | None:
@@ -111,7 +119,10 @@ def choose_at(design: Design, search: Search, delay: int) -> Choice | None:
 def over_delays(design: Design, function: Callable[[int], Result]) -> list[Result]:
     delays = design.delays or (1,)
     work = len(design.rows) * (len(design.regressors) + 2) ** 2
-    return threaded_map(function, delays, worthwhile=len(delays) > 1 and work > _THREADS_PAY_OVER_DELAYS)
+    worthwhile = len(delays) > 1 and work > _THREADS_PAY_OVER_DELAYS
+    return threaded_map(
+        function, delays, worthwhile=worthwhile, most=max(2, _ROWS_AT_ONCE // max(len(design.rows), 1))
+    )
 
 
 def rows_by_regime(design: Design, delay: int, thresholds: Floats) -> list[Integers]:
@@ -206,7 +217,8 @@ def _three_regimes(design: Design, search: Search, delay: int) -> Choice | None:
     return best
 
 
-def _why_no_split(design: Design, search: Search) -> str:
+def _why_no_split(design: Design, search: Search) -> tuple[str, str]:
+    """The cause, and the remedy."""
     total, delay = len(design.rows), (design.delays or (1,))[0]
     have = f"{len(design.data.values):,} values leave {total:,} rows after the lags"
     if design.dropped:
@@ -216,16 +228,20 @@ def _why_no_split(design: Design, search: Search) -> str:
         needed = [sizes.fewest + design.intercept + 1 for sizes in search.sizes]
         return (
             f"Too few rows for a regime: {have}, and at delay {delay} the regimes get {counts} "
-            f"but need {needed}. Lower the order, move the thresholds or use a longer series."
+            f"but need {needed}.",
+            "Lower the order, move the thresholds or use a longer series.",
         )
     needed = search.fewest_rows(total)
     if sum(needed) > total:
         return (
             f"The series is too short: no split leaves enough rows. Its {have}, and the regimes need "
-            f"{needed}. Lower the order or the delay, or use a longer series."
+            f"{needed}.",
+            "Lower the order or the delay, or use a longer series.",
         )
+    levels, repeats = np.unique(design.z(delay), return_counts=True)
+    commonest = f"{repeats.max() / total:.0%} of its rows equal {levels[repeats.argmax()] + 0:.6g}"
     return (
         f"No split leaves enough rows: the regimes need {needed} of {total:,}, but the threshold variable "
-        f"has {len(np.unique(design.z(delay))):,} distinct values and none of the thresholds tried divides "
-        "them so. Lower trim or the order, or try other thresholds."
+        f"has {len(levels):,} distinct values, {commonest}, and none of the thresholds tried divides them so.",
+        "Lower trim or the order, or try other thresholds.",
     )

@@ -91,13 +91,18 @@ def sweep(
 
 
 @kernel
-def recursive_residuals(table: Floats) -> Floats:
-    """The standardised error of predicting each row's last entry by least squares on the rows before it."""
+def recursive_residuals(table: Floats, d: Floats, r: Floats, seen: int) -> Floats:
+    """The standardised error of predicting each row's last entry by least squares on the rows before it.
+
+    ``d`` and ``r`` are the factor of the rows ``seen`` earlier, and are brought up to date.
+    """
     size = table.shape[1]
-    d, r, errors = np.zeros(size), np.zeros((size, size)), np.empty(len(table))
+    x, errors = np.empty(size), np.empty(len(table))
     for row in range(len(table)):
-        x, d[-1] = table[row].copy(), 0.0
-        _add_row(d, r, x, row + 1)
+        for i in range(size):
+            x[i] = table[row, i]
+        d[-1] = 0.0
+        _add_row(d, r, x, seen + row + 1)
         errors[row] = np.sign(x[-1]) * np.sqrt(d[-1])
     return errors
 

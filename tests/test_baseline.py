@@ -80,6 +80,12 @@ def test_months_match_however_they_are_written_and_other_times_are_refused():
         assert_allclose(model.forecast(Y.to_numpy()).mean, model.forecast(Y).mean)
 
 
+def test_an_array_has_no_times_so_its_place_is_said_to_be_assumed():
+    model = ta.fit_setar(Y.to_numpy(), seasonal=12, **OPTIONS).model
+    with pytest.warns(ta.DataWarning, match="start where the fitted series did"):
+        model.forecast(Y.to_numpy()[5:])
+
+
 def test_a_holiday_does_not_shift_the_days_of_the_week():
     days = pd.bdate_range("2024-01-01", periods=400)
     y = pd.Series(np.random.default_rng(1).normal(size=400) + 10 * (days.day_of_week == 4), days).drop(

@@ -109,8 +109,15 @@ def test_an_adjustment_can_be_switched_off_and_the_headline_then_warns(kind, swi
     assert caveat in analyse_series(y, Request(**switch)).conclusion
 
 
+def test_the_effect_of_a_rare_input_is_no_outlier():
+    y = simulated("AR(2)")
+    promotion = pd.Series(np.isin(np.arange(len(y)), [50, 140]) * 1.0, y.index, name="promotion")
+    y += 15 * promotion.shift(fill_value=0)
+    assert len(screen(y, [], Request()).outliers) == 2 and not len(screen(y, [promotion], Request()).outliers)
+
+
 def test_a_changing_variance_gives_mixed_evidence_with_its_reason_and_a_linear_forecast():
-    series = (simulated("variance triples", seed) for seed in range(30))
+    series = (simulated("variance triples", seed) for seed in range(100))
     y, analysis = next((y, found) for y in series if (found := analyse_series(y)).test.p_value < 0.05)
     assert analysis.evidence == "mixed"
     assert "variance changes" in analysis.conclusion and analysis.preferred is analysis.linear

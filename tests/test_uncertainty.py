@@ -126,6 +126,19 @@ def test_a_confidence_band_matches_that_of_the_slope_in_a_linear_model():
     assert response.plot().axes
 
 
+def test_a_gap_spoils_neither_responses_nor_a_backtest():
+    y = TWO_REGIMES.simulate(200, seed=1)
+    y[190] = np.nan
+    assert (
+        ta.fit_setar(y, lags=[1, 2, 6], delay=2)
+        .impulse_response(5, replicates=19)
+        .table.notna()
+        .all(axis=None)
+    )
+    origins = ta.backtest(y, linear, 188).forecasts.index.get_level_values("origin")
+    assert origins.tolist() == [187, 188, *range(192, 199)]
+
+
 def linear(past):
     return ta.fit_setar(past, order=2, regimes=1)
 

@@ -17,6 +17,7 @@ from .core.types import Floats, SeriesLike, TableLike
 from .density.forecast import Forecast
 from .errors import DataWarning, warn
 from .seam.fit import Fit
+from .stepping.dynamics import Dynamics
 
 
 class Forecaster(Protocol):
@@ -104,8 +105,9 @@ def backtest(
     Parameters
     ----------
     y
-        The series. Missing values are neither origins nor scored. A fit in continuous time forecasts the
-        true times of the next values; any other counts rows, with a warning if the times are uneven.
+        The series. Missing values are not scored, and an origin is skipped if the model needs one of them. A fit
+        in continuous time forecasts the true times of the next values; any other counts rows, with a warning
+        if the times are uneven.
     fit
         Takes the series up to an origin and returns anything with a ``forecast(steps)``, such as
         ``lambda past: ta.fit_setar(past, order=2)``.
@@ -147,6 +149,8 @@ def backtest(
         options: dict[str, Any] = {"estimation_error": True} if estimation_error else {}
         try:
             fitted = fit(past.copy(), inputs.iloc[:seen].copy()) if wants_inputs else fit(past.copy())
+            if _lacks_lags(fitted, past):
+                continue
             options |= _future_inputs(fitted, inputs.iloc[seen : seen + steps])
             if isinstance(fitted, Fit) and _keeps_time(fitted, past):
                 forecast = fitted.forecast_times(future.index, **options)
@@ -164,6 +168,10 @@ def backtest(
                     np.log(density.pdf(actual)),
                     density.cdf(actual),
                 ]
+    if not rows:
+        raise ValueError(
+            "No forecast could be made: every origin follows a missing value. Give a smaller first."
+        )
     if counted_rows:
         warn(timeline.notes, DataWarning)
     table = pd.DataFrame(rows, ["actual", "mean", "log_score", "below"]).T.rename_axis(["origin", "horizon"])
@@ -187,6 +195,12 @@ def _takes_two(function: Callable[..., Forecaster]) -> bool:
 def _future_inputs(fitted: Forecaster, future: pd.DataFrame) -> dict[str, Any]:
     names = [name for name in future if not isinstance(fitted, Fit) or name in fitted.model.inputs]
     return {"exog": {name: future[name].to_numpy() for name in names}} if names else {}
+
+
+def _lacks_lags(fitted: Forecaster, past: pd.Series) -> bool:
+    if not (isinstance(fitted, Fit) and isinstance(fitted.model, Dynamics)):
+        return False
+    return bool(past.iloc[len(past) - fitted.model.lags :].hasnans)
 
 
 def _keeps_time(fit: Fit, past: pd.Series) -> bool:

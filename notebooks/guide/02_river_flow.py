@@ -122,10 +122,13 @@ tests = {
 scores = pd.concat({name: test.scores.loc[1] for name, test in tests.items()}, axis=1)
 show(scores.T.drop(columns="forecasts"), "One day ahead, for 365 days.", digits=4)
 show(tests["threshold"].compare(tests["linear"]), "Threshold less linear.", digits=4)
+squares = tests["threshold"].forecasts.eval("(actual - mean) ** 2")
+worst = squares.nlargest(10).sum() / squares.sum()
+print(f"The ten worst days make {worst:.0%} of the threshold model's squared error.")
 
 # %% [markdown]
 # The threshold model's squared error is 15% lower, and its log score is higher. Neither gain is clear at the 5% level,
-# because a few days weigh so heavily: ten of them make two fifths of the squared error. Both models' 95% intervals hold
+# because a few days weigh so heavily. Both models' 95% intervals hold
 # only about 91% of the days.
 #
 # ## Forecast the spring thaw

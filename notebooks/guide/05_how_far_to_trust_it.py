@@ -133,10 +133,10 @@ show(100 * library["tests"], "Per cent of series rejected at the 5% level.", dig
 
 # %% [markdown]
 # With normal noise every test keeps its level. With GARCH noise, which comes in calm and stormy spells, the classical
-# tests reject up to four times too often. The robust test with normal draws is the safest and the weakest. With random
-# signs it finds more, and runs at about 8% on the awkward kinds; the command uses that one, since it also asks the
-# classical test. The robust Wald test does not keep its level under skewed noise. The CUSUM test barely sees this
-# threshold.
+# tests reject up to four times too often. The robust test with normal draws is the safest, but the weakest of Hansen's.
+# With random signs it finds more, and runs at about 8% on the awkward kinds; the command uses that one, since it also
+# asks the classical test. The robust Wald test does not keep its level under skewed noise. The CUSUM test barely sees
+# this threshold.
 #
 # ## The interval for the threshold
 #

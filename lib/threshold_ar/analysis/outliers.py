@@ -38,9 +38,12 @@ def _sizes(series: Screened, season: Season) -> Floats:
     """For each row, the t ratio of an error added to that value alone; 0 where that is not what happened."""
     recent, period = series.recent(), season.means_period
     lags = [*range(1, recent.best_order(np.log(recent.count), season.lags, period) + 1), *season.lags]
-    weights = dict(zip([0, *lags], [1.0, *-recent.regress(lags, period).slopes]))
+    slopes = recent.regress(lags, period).slopes
+    weights = dict(zip([0, *lags], [1.0, *-slopes]))
     unit = recent.unit
     residuals = np.asarray(sum(weight / unit * lagged(series.y, lag) for lag, weight in weights.items()))
+    for slope, column in zip(slopes[len(lags) :], series.input_columns(like=recent)):
+        residuals -= slope * column
     known = ~np.isnan(residuals)
     place = series.steps % period
     residuals -= np.array([np.median(residuals[known & (place == k)]) for k in range(period)])[place]

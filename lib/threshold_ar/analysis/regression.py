@@ -79,8 +79,7 @@ class Screened:
         columns = [lagged(y, lag) for lag in lags]
         if trend:
             columns.append(self.steps / len(y))
-        for values in self.inputs.T:
-            columns += [lagged(_standardised(values)[0], lag) for lag in range(1, self.order + 1)]
+        columns += self.input_columns(like=self)
         table = np.column_stack([*columns, y])
         usable = ~np.isnan(table).any(axis=1)
         for lag in sharing:
@@ -98,6 +97,12 @@ class Screened:
         if rss < _NO_ERROR * len(table) or not unit:
             raise CannotTell
         return Regression(slopes, inverse * rss / (len(table) - size), rss, len(table), size)
+
+    def input_columns(self, like: "Screened") -> list[Floats]:
+        """The inputs at each of their lags, as the regressions of ``like`` have them, apart from a constant."""
+        units = [_standardised(values)[1] or 1.0 for values in like.inputs.T]
+        scaled = [(values - np.nanmean(values)) / unit for values, unit in zip(self.inputs.T, units)]
+        return [lagged(values, lag) for values in scaled for lag in range(1, like.order + 1)]
 
     def best_order(
         self, penalty: float, extra: Sequence[int] = (), period: int = 1, trend: bool = False

@@ -185,7 +185,7 @@ def _remark_on_outliers(request: Request, screening: Screening) -> None:
         screening.unheeded.append(f"{counted} at {times}")
         return
     sentence = (
-        f"It has {counted} at {times}, far from what the values on both sides suggest. "
+        f"It has {counted} at {times}, far from what the neighbouring values suggest. "
         "Such values were left out of the fit, so check them (--keep-outliers keeps them)."
     )
     screening.done.append(Remark(f"leaving out {counted}", sentence))

@@ -17,6 +17,7 @@ from .model import StepModel
 from .resampling import Regenerator, attempts, is_explosive
 
 _MOST_RESPONSE_STEPS = 1000
+_FEWEST_REPLICATES = 19
 _RUNAWAY = 50  # times the shock
 
 
@@ -106,7 +107,7 @@ class StepFit(Fit):
             chosen = (
                 list(range(len(names))) if regime is None else [whole(regime, "regime", 0, len(names) - 1)]
             )
-        replicates = whole(replicates, "replicates", 0, MAX_REPLICATES)
+        replicates = whole(replicates, "replicates", _FEWEST_REPLICATES if replicates else 0, MAX_REPLICATES)
         rng = np.random.default_rng(seed)
         tables, histories = {}, {}
         for j in chosen:
@@ -127,8 +128,10 @@ class StepFit(Fit):
     def _histories(self, regime: int, name: str, steps: int, rng: np.random.Generator) -> Integers:
         """Rows in a regime, at which a shock can be followed."""
         rows = rng.permutation(self.rows[self.one_step.regime[self.rows] == regime])[: impulse.MOST_HISTORIES]
-        inputs = impulse.windows(self.sample.values, rows, self.model.lags, steps)[:, :, 1:]
-        usable = ~np.isnan(inputs).any(axis=(1, 2)) & (self.one_step.sd[rows] > 0)
+        gaps = np.isnan(impulse.windows(self.sample.values, rows, self.model.lags, steps))
+        # A lag that the first step skips is needed by a later one.
+        whole_past = ~gaps[:, : self.model.lags, 0].any(axis=1)
+        usable = whole_past & ~gaps[:, :, 1:].any(axis=(1, 2)) & (self.one_step.sd[rows] > 0)
         if not usable.any():
             raise ValueError(
                 f"The {name} regime has no noise, or no history with inputs for {steps} more steps."

@@ -1,11 +1,16 @@
+import contextlib
+import io
 import json
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pytest
 import threshold_ar as ta
+from threshold_ar.cli import main
 
 ROOT = Path(__file__).parents[1]
 LYNX = np.log10(ta.load_dataset("lynx"))
@@ -23,3 +28,16 @@ def case(number):
 def command(*arguments, **options):
     call = [sys.executable, "-m", "threshold_ar", *map(str, arguments)]
     return subprocess.run(call, capture_output=True, text=True, **options)
+
+
+def in_process(*arguments):
+    """The command's exit status, output and errors, without the cost of starting Python."""
+    out, error = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["threshold-ar", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(error),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    return stop.value.code, out.getvalue(), error.getvalue()

@@ -65,7 +65,7 @@ def test_a_single_column(text):
 def test_grouped_numbers_round_trip(values, european):
     swap = str.maketrans(",.", ".," if european else ",.")
     text = "year;x\n" + "\n".join(f"{1900 + k};{f'{x:,.2f}'.translate(swap)}" for k, x in enumerate(values))
-    assert read(text).y.tolist() == pytest.approx(values)
+    assert read(text, na=["none"]).y.tolist() == pytest.approx(values)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Forecasts in the units of the series as read."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,7 @@ def forecast(
     transform: str | None,
     steps: int,
     inputs: Mapping[str, pd.Series],
+    errors: "pd.Series | None" = None,
 ) -> Outlook:
     """The mean and the median are the model's own. The other quantiles come from the ``refits``, if any."""
     if transforms.differences(transform):
@@ -56,6 +58,7 @@ def forecast(
     scale = transforms.scale_of(transform)
     exog = {name: inputs[name] for name in model.inputs} or None
     sample, future = model.read(transforms.apply(y, scale), exog, steps)
+    sample = replace(sample, errors=transforms.errors_of(y, errors, scale))
     result = model.ahead(sample, future)
     mixed = bool(refits) and steps <= _LONGEST_MIXED
     table = (mixed_forecast(refits, sample, future, seed=0) if mixed else result).quantile(FAN_SHARES)

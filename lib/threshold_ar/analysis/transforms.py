@@ -19,13 +19,14 @@ _DIFFERENCE = "difference"
 class _Scale(NamedTuple):
     forward: Function
     back: Function
+    slope: Function
     takes_zero: bool = False
 
 
 _SCALES = {
-    "log": _Scale(np.log, np.exp),
-    "log10": _Scale(np.log10, lambda x: 10.0**x),
-    "sqrt": _Scale(np.sqrt, lambda x: np.maximum(x, 0) ** 2, takes_zero=True),
+    "log": _Scale(np.log, np.exp, np.reciprocal),
+    "log10": _Scale(np.log10, lambda x: 10.0**x, lambda x: np.log10(np.e) / x),
+    "sqrt": _Scale(np.sqrt, lambda x: np.maximum(x, 0) ** 2, lambda x: 0.5 / np.sqrt(x), takes_zero=True),
 }
 
 
@@ -64,10 +65,22 @@ def apply(y: pd.Series, transform: str | None) -> pd.Series:
 
 
 def _rescaled(y: pd.Series, scale: str) -> pd.Series:
-    forward, _, takes_zero = _SCALES[scale]
+    forward, _, _, takes_zero = _SCALES[scale]
     if (bad := (y < 0 if takes_zero else y <= 0).to_numpy()).any():
         kind = "negative" if takes_zero else "zero or negative"
         raise ValueError(
             f"{scale} is undefined at {where(y.index, bad)}, where {y.name} is {kind}. Choose another --transform."
         )
     return pd.Series(forward(y.to_numpy()), y.index, name=f"{scale}({y.name})")
+
+
+def errors_of(y: pd.Series, errors: "pd.Series | None", transform: str | None) -> "pd.Series | None":
+    """Measurement errors on the scale of the transform, to first order."""
+    scale = scale_of(transform)
+    if errors is None or scale is None:
+        return errors
+    if ((y == 0) & (errors > 0)).any():
+        raise ValueError(
+            f"An error has no size on the {scale} scale where {y.name} is zero. Leave out --transform."
+        )
+    return (errors * _SCALES[scale].slope(y.where(y > 0))).fillna(0.0)

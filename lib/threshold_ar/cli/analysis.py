@@ -40,8 +40,17 @@ def series_from(file: str, column: str = "", transform: str = "") -> pd.Series:
 def analyse(
     content: bytes, layout: Layout, request: Request, announce: Callable[[str], object] = lambda _: None
 ) -> Analysis:
+    return analyse_table(read_table(content, layout, request), request, announce)
+
+
+def read_table(content: bytes, layout: Layout, request: Request) -> Table:
     switch = [] if request.threshold_variable in (None, CHANGE) else [str(request.threshold_variable)]
-    table = read_series(content, layout, list(dict.fromkeys([*request.inputs, *switch])))
-    analysis = analyse_series(observed(table), request, table.others, announce)
+    return read_series(content, layout, list(dict.fromkeys([*request.inputs, *switch])))
+
+
+def analyse_table(table: Table, request: Request, announce: Callable[[str], object]) -> Analysis:
+    y = observed(table)
+    errors = None if table.errors is None else table.errors.loc[y.index]
+    analysis = analyse_series(y, request, table.others, announce, errors)
     analysis.warnings = list(dict.fromkeys([*table.notes, *analysis.warnings]))
     return analysis

@@ -13,12 +13,14 @@ from .options import (
     DateOrder,
     Decimal,
     Encoding,
+    Error,
     File,
     KnownParameters,
     Missing,
     Sep,
     Sheet,
     Time,
+    Where,
     check_outputs,
     read_content,
     separator,
@@ -69,6 +71,8 @@ def fit(
     file: File,
     column: Column = None,
     time_column: Time = None,
+    where: Where = None,
+    error: Error = None,
     model: Annotated[
         str | None,
         Option(
@@ -141,9 +145,10 @@ def fit(
       threshold-ar fit lynx.csv
       threshold-ar fit lynx.csv --transform log10 --forecast 10 --report lynx.html
       threshold-ar fit river.xlsx --column flow --input rain --threshold-variable temperature
+      threshold-ar fit stations.zip --where station=upper --column flow
       threshold-ar fit samples.csv --model ctar --json
 
-    Limits: 1 GB, 10 million rows, orders and delays to 400, 10,000 steps ahead.
+    Limits: 1 GB, 10 million rows, 2,000 columns, orders and delays to 400, 10,000 steps ahead.
     """
     if report and report.suffix.lower() not in (".html", ".ipynb"):
         raise ValueError(f"--report takes a name that ends in .html or .ipynb, not {report.name}.")
@@ -155,15 +160,28 @@ def fit(
     chosen_lags = _numbers(lags, "--lags", "1,2,12 or 1-3,12")
     if chosen_lags is not None and (order or max_order is not None):
         raise ValueError("--lags takes the place of --order and --max-order. Give only one of them.")
+    if error and measurement_error:
+        raise ValueError("--error and --measurement-error both give the errors. Give only one of them.")
     period = _season(seasonal)
     noise = _size_or_estimate(measurement_error)
     content = read_content(file)
 
     from . import presentation
-    from .analysis import Layout, Request, analyse
+    from .analysis import Layout, Request, analyse_table, read_table
     from .progress import announcer
 
-    layout = Layout(column, time_column, separator(sep), decimal, date_order, encoding, sheet, na or [])
+    layout = Layout(
+        column,
+        time_column,
+        separator(sep),
+        decimal,
+        date_order,
+        encoding,
+        sheet,
+        na or [],
+        where or [],
+        error,
+    )
     request = Request(
         model=model,
         transform=transform or ("none" if as_is else None),
@@ -186,7 +204,10 @@ def fit(
         saving=bool(save),
     )
     announce = announcer()
-    analysis = analyse(content, layout, request, announce)
+    table = read_table(content, layout, request)
+    piped = None if Path(file).is_file() else content  # a report notebook could not read it again
+    del content
+    analysis = analyse_table(table, request, announce)
     if order and orders and "-" in order and len(orders) > 1:
         listed = ", ".join(map(str, orders))
         analysis.warnings.insert(
@@ -200,7 +221,7 @@ def fit(
             from .report import Source, as_notebook, as_page
 
             announce("Writing the report")
-            source = Source(Path(file), None if Path(file).is_file() else content, layout)
+            source = Source(Path(file), piped, layout)
             render = as_notebook if report.suffix.lower() == ".ipynb" else as_page
             write_atomically(report, render(analysis, source))
     finally:  # a full disk must not cost the results too

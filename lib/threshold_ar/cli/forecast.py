@@ -1,6 +1,5 @@
 """``threshold-ar forecast``."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +11,14 @@ from .options import (
     DateOrder,
     Decimal,
     Encoding,
+    Error,
     File,
     KnownParameters,
     Missing,
     Sep,
     Sheet,
     Time,
+    Where,
     read_content,
     separator,
 )
@@ -30,6 +31,8 @@ def forecast(
     steps: Annotated[int, Option(min=1, max=10_000, metavar="N", help="How far to forecast.")] = 10,
     column: Column = None,
     time_column: Time = None,
+    where: Where = None,
+    error: Error = None,
     known_parameters: KnownParameters = False,
     as_json: AsJson = False,
     sep: Sep = None,
@@ -63,21 +66,34 @@ def forecast(
             "A model of several series has no forecast density. Use its simulate method in Python."
         )
     content = read_content(file)
-    layout = Layout(column, time_column, separator(sep), decimal, date_order, encoding, sheet, na or [])
-    try:
-        table = read_series(content, replace(layout, column=column or series.get("column")), model.inputs)
-    except ValueError:  # the new file may call its only series something else
-        table = read_series(content, layout, model.inputs)
+    layout = Layout(
+        column,
+        time_column,
+        separator(sep),
+        decimal,
+        date_order,
+        encoding,
+        sheet,
+        na or [],
+        where or [],
+        error,
+    )
+    table = read_series(content, layout, model.inputs, usual_column=series.get("column"))
     y = observed(table)
+    errors = None if table.errors is None else table.errors.loc[y.index]
+    if errors is not None and not model.continuous_time:
+        raise ValueError(f"A {model.kind} model has no --error. Leave it out.")
     with collected_warnings() as caught:
         used = () if known_parameters else refits
-        result = forecasting.forecast(model, used, y, series.get("transform"), steps, table.others)
+        result = forecasting.forecast(model, used, y, series.get("transform"), steps, table.others, errors)
     notes = [*table.notes, *caught]
     if isinstance(model, Dynamics) and model.baseline and y.index.name == "row":
         notes.append("The file has no times, so its first row was taken to be that of the fitted file.")
+    read = presentation.series_fields(y, series.get("transform"))
     if as_json:
-        print(presentation.dump(presentation.forecast_fields(result) | {"warnings": notes}))
+        print(presentation.dump({"series": read, **presentation.forecast_fields(result), "warnings": notes}))
         return
+    print(printable(f"{presentation.series_line(y)}\n"))
     print(printable(presentation.forecast_text(result, y.name)))
     if notes:
         print(printable(f"\n{presentation.warning_text(notes)}"))

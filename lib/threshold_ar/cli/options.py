@@ -8,7 +8,12 @@ from typer import Argument, Option
 
 from ..core.files import MAX_BYTES, require_writable
 
-File = Annotated[str, Argument(metavar="FILE", help="CSV, TSV, plain text or xlsx; - for standard input.")]
+File = Annotated[
+    str,
+    Argument(
+        metavar="FILE", help="CSV, TSV, plain text, xlsx or Stata, perhaps zipped; - for standard input."
+    ),
+]
 Column = Annotated[str | None, Option(metavar="C", help="The series' column, by name or number from 1.")]
 Time = Annotated[
     str | None, Option("--time", metavar="C", help="The time column, or 'none'. Default: found.")
@@ -17,9 +22,20 @@ Sep = Annotated[str | None, Option(metavar="MARK", help="The separator: a charac
 Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark, if it is ambiguous.")]
 DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="How to read 01/02/2024.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet of a workbook, or the file in a zip archive.")
+]
 Missing = Annotated[
-    list[str] | None, Option("--na", metavar="MARK", help="Another mark for a missing value.")
+    list[str] | None,
+    Option("--na", metavar="MARK", help="Another mark for a missing value; 'none' keeps codes such as -999."),
+]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=VALUE", help="Use only these rows of a table of several series. Repeatable."),
+]
+Error = Annotated[
+    str | None,
+    Option(metavar="C", help="The column of each value's measurement error. Implies continuous time."),
 ]
 KnownParameters = Annotated[
     bool, Option("--known-parameters", help="Leave the error of estimation out of forecast intervals.")

@@ -14,6 +14,7 @@ from .. import storage
 from ..analysis import transforms
 from ..analysis.forecasting import Outlook
 from ..core.text import time_span
+from ..core.timeline import Timeline
 from ..core.types import Json
 from ..seam.fit import Fit
 from .analysis import Analysis
@@ -64,9 +65,25 @@ def warning_text(notes: list[str]) -> str:
     return _bullets("Warnings", notes)
 
 
+def _missing(y: pd.Series) -> int:
+    """Empty values, and the times that an even series skips."""
+    return len(Timeline.of(y.index).in_steps().index) - int(y.count())
+
+
+def series_line(y: pd.Series) -> str:
+    span = f"{y.index.name} {time_span(y.index)}"
+    return f"{y.name}: {y.count():,} values, {span}, {_missing(y):,} missing, mean {y.mean():.6g}."
+
+
+def series_fields(y: pd.Series, transform: str | None) -> Json:
+    """As read, before the transform."""
+    first, last = _labels(y.index[[0, -1]])
+    described = {"column": y.name, "time": y.index.name, "n": y.count(), "transform": transform}
+    return described | {"first": first, "last": last, "missing": _missing(y), "mean": y.mean()}
+
+
 def what_was_read(analysis: Analysis) -> str:
-    y = analysis.y
-    return f"{y.name}: {y.count():,} values, {y.index.name} {time_span(y.index)}. {analysis.choice}"
+    return f"{series_line(analysis.y)} {analysis.choice}"
 
 
 def shown_fits(analysis: Analysis) -> list[Shown]:
@@ -137,15 +154,9 @@ def _adjustments(analysis: Analysis) -> Json:
 
 
 def as_json(analysis: Analysis) -> str:
-    y = analysis.y
     return dump(
         {
-            "series": {
-                "column": y.name,
-                "time": y.index.name,
-                "n": y.count(),
-                "transform": analysis.screening.transform,
-            },
+            "series": series_fields(analysis.y, analysis.screening.transform),
             "conclusion": analysis.conclusion,
             "evidence": analysis.evidence,
             "adjustments": _adjustments(analysis),

@@ -28,6 +28,7 @@ class Sample:
     outputs: tuple[Hashable, ...]  # a lone series may have the name None
     inputs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # what reading it assumed
+    errors: "pd.Series | None" = None  # of measurement, in place of a model's own
 
     @property
     def index(self) -> pd.Index:

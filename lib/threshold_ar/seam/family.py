@@ -62,6 +62,11 @@ class Task(NamedTuple):
     request: Request
     announce: Callable[[str], object]  # takes the name of each slow stage
     adjustments: Adjustments = Adjustments()
+    errors: "pd.Series | None" = None  # of measurement, for each value of y
+
+    @property
+    def measurement_error(self) -> "pd.Series | float | str":
+        return (self.request.measurement_error or 0.0) if self.errors is None else self.errors
 
 
 @dataclass(kw_only=True)

@@ -11,8 +11,8 @@ from .model import CAR
 def analyse(task: Task) -> Outcome:
     request = task.request
     task.announce("Maximising the likelihood")
-    order, noise = request.order[0] if request.order else None, request.measurement_error or 0.0
-    fit = fit_car(task.y, order=order, max_order=request.max_order, measurement_error=noise)
+    order = request.order[0] if request.order else None
+    fit = fit_car(task.y, order=order, max_order=request.max_order, measurement_error=task.measurement_error)
     statistic, p_value = fit.diagnostics().loc["Petruccelli-Davies", ["statistic", "p-value"]]
     test = LinearityTest(
         statistic, p_value, "Petruccelli and Davies's test on the innovations", fit.model.order, 1
@@ -27,4 +27,4 @@ def analyse(task: Task) -> Outcome:
     return Outcome(conclusion=conclusion, evidence="mixed", fit=fit, preferred=fit, linear=fit, test=test)
 
 
-FAMILY = Family(CAR, frozenset(["--max-order", "--measurement-error"]), analyse)
+FAMILY = Family(CAR, frozenset(["--max-order", "--measurement-error", "--error"]), analyse)

@@ -185,7 +185,7 @@ class CAR(ContinuousModel):
         return self.filtered(data, self.error_variances(None, data))
 
     def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> Forecast:
-        return self.forecast(sample.y, at=future.times, readings=True)
+        return self.forecast(sample.y, at=future.times, measurement_error=sample.errors, readings=True)
 
     def filtered(self, data: Observations, errors: Floats) -> OneStep:
         """``one_step`` with the variances of measurement errors. :meta private:"""

@@ -310,7 +310,9 @@ class CTAR(ContinuousModel):
         return OneStep(data.by_row(means), data.by_row(np.sqrt(variances)), regime)
 
     def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> Forecast:
-        return self.forecast(sample.y, at=future.times, seed=seed, readings=True)
+        return self.forecast(
+            sample.y, at=future.times, measurement_error=sample.errors, seed=seed, readings=True
+        )
 
     def to_dict(self) -> Json:
         arrays = {name: getattr(self, name).tolist() for name in ("a", "b", "sigma", "thresholds")}

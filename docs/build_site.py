@@ -210,6 +210,8 @@ def gallery_page(root: Path) -> str:
 
 def gather(root: Path, source: Path) -> None:
     shutil.copytree(root / "docs", source, dirs_exist_ok=True)
+    for page in source.glob("*.md"):  # on the site, the notebooks are beside the manual
+        page.write_text(page.read_text("utf-8").replace("](../notebooks/", "](notebooks/"), "utf-8")
     copy_notebooks(root, source)
     entries = read_ledger(root)
     pages = {

@@ -158,7 +158,7 @@ def test_first_order_fit_recovers_the_parameters_at_irregular_times(method, recw
     ).all()
     assert ("chi-squared" in fit.summary()) == (method == "exact")  # only after a search
     assert fit.forecast(at=[times[-1] + 50]).error < 1e-6
-    assert len(fit.diagnostics()) == 5 and fit.plot().axes and fit.plot_profile().axes
+    assert len(fit.diagnostics()) == 6 and fit.plot().axes and fit.plot_profile().axes
 
 
 @pytest.mark.parametrize("method", ["exact", "gaussian"])

@@ -100,7 +100,7 @@ def test_a_fit_of_high_order_beats_the_truth_and_states_its_error(order, recwarn
     )
     assert fit.linear_loglik == pytest.approx(ta.fit_car(y, times, order).loglik, abs=0.05)
     assert f"guided paths, to within about {fit.loglik_error:.2g}" in fit.summary()
-    assert len(fit.diagnostics()) == 5 and fit.plot().axes and (fit.forecast(2).variance > 0).all()
+    assert len(fit.diagnostics()) == 6 and fit.plot().axes and (fit.forecast(2).variance > 0).all()
 
 
 @pytest.mark.parametrize("method", ["exact", "girsanov"])

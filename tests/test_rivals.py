@@ -15,7 +15,10 @@ def test_backtest_uses_only_the_past_and_scores_as_by_hand():
     result = ta.backtest(y, lambda past: ta.fit_setar(past, order=0, regimes=1), first=30, steps=3)
     errors = [y.iloc[n + 1] - y.iloc[:n].mean() for n in range(30, 39)]
     logs = [stats.norm.logpdf(error, scale=y.iloc[:n].std(ddof=0)) for n, error in enumerate(errors, 30)]
-    assert_allclose(result.scores.loc[2], [9, np.mean(np.square(errors)), np.mean(logs)])
+    assert_allclose(
+        result.scores.loc[2, ["forecasts", "mse", "log_score"]],
+        [9, np.mean(np.square(errors)), np.mean(logs)],
+    )
     with pytest.raises(ValueError, match=r"from 1823 failed.*too short"):
         ta.backtest(y, ta.fit_setar, first=3)
 

@@ -47,6 +47,7 @@ from threshold_ar.compendium.display import show, show_model
 lynx = np.log10(ta.load_dataset("lynx")).rename("log₁₀ lynx")
 y = series_from(FILE, COLUMN, TRANSFORM) if FILE else lynx
 options = {"order": ORDER, "seasonal": SEASONAL, "trend": TREND}
+print(f"{y.name}: {y.count()} values, from {y.index[0]} to {y.index[-1]}")
 
 # %% [markdown]
 # ## Look first

@@ -29,6 +29,9 @@
 #
 # which is 1.1 points near 5% or 95%, and 2.5 near 50%. The series are in `threshold_ar/papers/trial_series.py`.
 
+# %% tags=["parameters"]
+SEED = 1  # of the small example
+
 # %% tags=["hide-input"]
 import numpy as np
 import threshold_ar as ta
@@ -45,7 +48,7 @@ library = by_group(simulation("trust_library"))
 # Here is the whole idea, on a small scale. We make linear series, spoil one value in each, and count the false alarms.
 
 # %%
-rng = np.random.default_rng(1)
+rng = np.random.default_rng(SEED)
 linear = ta.SETAR([[0, 0.5]])  # one regime: y[t] = 0.5 y[t-1] + noise
 alarms = {"clean": 0, "one wild value": 0}
 for _ in range(100):
@@ -169,7 +172,7 @@ show(
 )
 show(
     100 * library["responses"],
-    "Per cent of 90% confidence bands that hold the mean response two steps after a shock.",
+    "Per cent of 90% confidence bands that hold the mean response at step 2.",
     digits=1,
 )
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..core.checks import MAX_LAG, set_fields, vector, whole
+from ..core.sample import Sample
 from ..core.timeline import Anchor, Timeline
 from ..core.types import Floats, Integers, Json
 
@@ -59,6 +60,12 @@ class Baseline:
     def along(self, timeline: Timeline, ahead: int = 0) -> Floats:
         """Its value at each time of a series, and at so many more."""
         return self.at(self.anchor.steps(timeline, ahead))
+
+    def taken_from(self, sample: Sample) -> Sample:
+        """The sample with this taken out of its first series."""
+        values = sample.values.copy()
+        values[:, 0] -= self.along(sample.timeline)
+        return replace(sample, values=values)
 
     def summed(self) -> "Baseline":
         """The baseline of a series whose changes have this one, apart from a constant."""

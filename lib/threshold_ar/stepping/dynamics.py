@@ -1,7 +1,6 @@
 """What every recursion in discrete time can do, for one series or several: simulate, and run on without noise."""
 
 from abc import abstractmethod
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,11 +66,7 @@ class Dynamics(Model):
 
     def departures(self, sample: Sample) -> Sample:
         """The sample less the baseline, which is what the recursion runs on. :meta private:"""
-        if self.baseline is None:
-            return sample
-        values = sample.values.copy()
-        values[:, 0] -= self.baseline_along(sample)
-        return replace(sample, values=values)
+        return self.baseline.taken_from(sample) if self.baseline else sample
 
     def _restored(self, path: Floats, sample: Sample) -> Floats:
         """A path of departures that follows the sample, with the baseline put back."""

@@ -43,21 +43,23 @@ def windows(values: Floats, rows: Integers, lags: int, steps: int) -> Floats:
 
 def response(model: Recurrence, window: Floats, push: float, rng: np.random.Generator) -> Floats:
     """The mean response, from one history, to adding ``push`` to the first of its unscaled shocks."""
-    shocks = model.draw(rng, (_ANTITHETIC_PAIRS, len(window) - model.lags, 1))
-    shocks = np.concatenate([shocks, -shocks])
-    pushed = shocks.copy()
-    pushed[:, 0] += push
-    with np.errstate(invalid="ignore"):
-        return np.asarray((model.run(window, pushed) - model.run(window, shocks)).mean(axis=0)[:, 0])
+    return _mean_gap(model, window, push, _ANTITHETIC_PAIRS, rng)
 
 
 def mean_response(model: Recurrence, frames: Floats, pushes: Floats, rng: np.random.Generator) -> Floats:
     """The same averaged over histories, from only a few paths each."""
     repeats = -(-_PAIRS_IN_ALL // len(frames))
-    shocks = model.draw(rng, (repeats * len(frames), frames.shape[1] - model.lags, 1))
+    starts = np.tile(frames, (2 * repeats, 1, 1))
+    return _mean_gap(model, starts, np.tile(pushes, 2 * repeats), repeats * len(frames), rng)
+
+
+def _mean_gap(
+    model: Recurrence, frame: Floats, push: float | Floats, pairs: int, rng: np.random.Generator
+) -> Floats:
+    """Over pairs of mirrored paths. ``frame`` and ``push`` are for all paths, or have an entry for each."""
+    shocks = model.draw(rng, (pairs, frame.shape[-2] - model.lags, 1))
     shocks = np.concatenate([shocks, -shocks])
     pushed = shocks.copy()
-    pushed[:, 0, 0] += np.tile(pushes, 2 * repeats)
-    starts = np.tile(frames, (2 * repeats, 1, 1))
+    pushed[:, 0, 0] += push
     with np.errstate(invalid="ignore"):
-        return np.asarray((model.run(starts, pushed) - model.run(starts, shocks)).mean(axis=0)[:, 0])
+        return np.asarray((model.run(frame, pushed) - model.run(frame, shocks)).mean(axis=0)[:, 0])

@@ -63,10 +63,7 @@ class StepModel(Recurrence):
 
     def _ahead(self, sample: Sample, future: Future, method: str, seed: Seed) -> Forecast:
         self._require_noise()
-        frame = self._frame_to_continue(sample, future)
-        steps = len(future.times)
-        if self.inputs:
-            self._checked(self._noise_free(frame, steps), frame)
+        frame, steps = self._frame_to_forecast(sample, future), len(future.times)
         pilot = self.run(frame, self.draw(np.random.default_rng(0), (pilots.PILOT_PATHS, steps, 1)))[:, :, 0]
         exact = min(self.exact_steps(), steps)
         densities = None
@@ -86,10 +83,7 @@ class StepModel(Recurrence):
         return Forecast(self._on_baseline(densities, sample), future.times, sample.y)
 
     def roughly_ahead(self, sample: Sample, future: Future, rng: np.random.Generator) -> Sequence[Mixture]:
-        frame = self._frame_to_continue(sample, future)
-        steps = len(future.times)
-        if self.inputs:
-            self._checked(self._noise_free(frame, steps), frame)
+        frame, steps = self._frame_to_forecast(sample, future), len(future.times)
         exact = min(self.exact_steps(), steps)
         shocks = self.draw(rng, (_ROUGH_PAIRS, steps, 1))
         paths = self.run(frame, np.concatenate([shocks, -shocks]))[:, :, 0]
@@ -102,6 +96,13 @@ class StepModel(Recurrence):
             for k, count in enumerate(counts)
         ]
         return self._on_baseline(densities, sample)
+
+    def _frame_to_forecast(self, sample: Sample, future: Future) -> Floats:
+        """Checked to hold every input that the steps need."""
+        frame = self._frame_to_continue(sample, future)
+        if self.inputs:
+            self._checked(self._noise_free(frame, len(future.times)), frame)
+        return frame
 
     def _on_baseline(self, densities: Sequence[Mixture], sample: Sample) -> tuple[Mixture, ...]:
         shifts = self.baseline_along(sample, len(densities))[-len(densities) :]

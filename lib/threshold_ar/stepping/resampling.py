@@ -1,15 +1,14 @@
 """New series like a fitted one, from its model and its own residuals."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
+from ..core.compiled import Result
 from ..core.sample import Sample
 from ..core.types import Flags, Floats, Integers
 from .step import Recurrence
 
-Result = TypeVar("Result")
 _FAR_AWAY = 10  # times the range of the data
 _ATTEMPTS_PER_RESULT = 5
 _STEPS_TO_SPEND = 10_000  # on finding one series that stays in bounds

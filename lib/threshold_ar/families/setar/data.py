@@ -45,11 +45,7 @@ class Data:
     @cached_property
     def values(self) -> Floats:
         """The sample, with the baseline taken out of the response."""
-        if self.baseline is None:
-            return self.sample.values
-        values = self.sample.values.copy()
-        values[:, 0] -= self.baseline.along(self.sample.timeline)
-        return values
+        return (self.baseline.taken_from(self.sample) if self.baseline else self.sample).values
 
     @property
     def names(self) -> tuple[str, ...]:

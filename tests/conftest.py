@@ -1,8 +1,16 @@
 import shutil
 
+import matplotlib.pyplot as plt
 import pytest
 from helpers import command
 from small_compendium import lay_out
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    """Matplotlib warns at 20 open figures, which would fail whichever test came next on that worker."""
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(scope="session")

@@ -51,7 +51,7 @@ def equations(lines: Iterable[str | Equation]) -> str:
 
 def _equation(equation: Equation) -> str:
     terms = [_term(term, first=not place) for place, term in enumerate(equation.terms)]
-    noise = f"{'+ ' * bool(terms)}{escape(equation.noise)}"
+    noise = f"{'+ ' * bool(terms and equation.noise)}{escape(equation.noise)}"
     pieces = [f"{_subscripts(equation.left)} =", *terms, noise]
     return "".join(f'<span style="{_TERM_STYLE}">{piece}</span>' for piece in pieces)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .series import name_of, named_columns
+from .series import holds_several, name_of, named_columns, series_names
 from .timeline import Timeline, match_future, match_input, read_series
 from .types import Floats, Integers, Labelled, SeriesLike, TableLike
 
@@ -42,7 +42,12 @@ class Sample:
     @property
     def observed(self) -> Floats:
         """The outputs: a vector for one series, and otherwise a column each."""
-        return self.values[:, 0] if len(self.outputs) == 1 else self.values[:, : len(self.outputs)]
+        return self.values[:, 0] if self.width == 1 else self.values[:, : self.width]
+
+    @property
+    def width(self) -> int:
+        """The number of outputs."""
+        return len(self.outputs)
 
     @property
     def y(self) -> Labelled:
@@ -54,10 +59,13 @@ class Sample:
             return pd.Series(values, index, name=name, copy=True)
         return pd.DataFrame(values, index, list(self.outputs), copy=True)
 
+    def with_outputs(self, y: Floats) -> "Sample":
+        """The same times and inputs, with other values shaped like ``observed``."""
+        return replace(self, values=np.column_stack([y, self.values[:, self.width :]]))
+
     def with_inputs(self, names: Sequence[str]) -> "Sample":
         """The same with only these inputs, in this order."""
-        own = len(self.outputs)
-        columns = [*range(own), *(own + self.inputs.index(name) for name in names)]
+        columns = [*range(self.width), *(self.width + self.inputs.index(name) for name in names)]
         return replace(self, values=self.values[:, columns], inputs=tuple(names))
 
     def future(self, steps: int, given: Mapping[str, SeriesLike]) -> Future:
@@ -65,13 +73,28 @@ class Sample:
         inputs = np.full((steps, len(self.inputs)), np.nan)
         for column, name in enumerate(self.inputs):
             if name in given:
-                history = self.values[:, len(self.outputs) + column]
+                history = self.values[:, self.width + column]
                 inputs[:, column] = match_future(given[name], self.timeline, history, name, steps)
         return Future(self.timeline.following(steps), inputs)
 
     def frame(self, future: Future) -> Floats:
         """``values``, and below them a row for each step, with its inputs and zeros for its outputs."""
-        return np.vstack([self.values, np.pad(future.inputs, ((0, 0), (len(self.outputs), 0)))])
+        return np.vstack([self.values, np.pad(future.inputs, ((0, 0), (self.width, 0)))])
+
+
+def read_outputs(y: TableLike) -> Sample:
+    """One series or a table of them, in discrete time. Those of a table go by their names as text."""
+    if not holds_several(y):
+        series, timeline = read_series(y, in_steps=True)
+        return Sample(timeline, series.to_numpy()[:, None], (series.name,), notes=timeline.notes)
+    if isinstance(y, Mapping):
+        return read_sample(y, None, tuple(named_columns(y, "y")), ())[0]
+    length, count = np.shape(np.asarray(y, dtype=object) if isinstance(y, Sequence) else y)
+    if count > length:
+        raise ValueError(
+            f"y has {length:,} rows and {count:,} columns. It needs a row for each time and a column for each series."
+        )
+    return read_sample(y, None, tuple(named_columns(y, "y", series_names(count))), ())[0]
 
 
 def read_sample(
@@ -101,6 +124,6 @@ def read_sample(
 
 def lagged(values: Floats, lag: int) -> Floats:
     """``values[t - lag]`` at each t, NaN at the start."""
-    shifted = np.full(len(values), np.nan)
+    shifted = np.full(values.shape, np.nan)
     shifted[lag:] = values[: max(len(values) - lag, 0)]
     return shifted

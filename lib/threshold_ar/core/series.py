@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .text import where
-from .types import SeriesLike, TableLike
+from .types import Labelled, SeriesLike, TableLike
 
 _LABEL_ATTRIBUTES = ("index", "coords", "time_index")  # where other libraries keep their times
 
@@ -69,6 +69,23 @@ def as_series(values: SeriesLike, name: str = "y") -> pd.Series:
             "Correct those values, or set them to NaN to leave them out."
         )
     return pd.Series(array, series.index, name=series.name, copy=False)
+
+
+def holds_several(values: TableLike) -> bool:
+    """Whether this is a table of two or more series."""
+    if isinstance(values, Mapping):
+        return len(values) > 1
+    shape = getattr(values, "shape", None) or np.shape(np.asarray(values, dtype=object))
+    return len(shape) == 2 and shape[1] > 1
+
+
+def each_series(y: Labelled) -> list[pd.Series]:
+    return [y] if isinstance(y, pd.Series) else [column for _, column in y.items()]
+
+
+def series_names(count: int) -> tuple[str, ...]:
+    """For series that come without any."""
+    return tuple(f"y{number}" for number in range(1, count + 1))
 
 
 def name_of(label: Hashable, default: str = "y") -> str:

@@ -22,7 +22,7 @@ class Term(NamedTuple):
 class Equation(NamedTuple):
     left: str
     terms: Sequence[Term]
-    noise: str
+    noise: str  # or whatever else ends it
 
 
 def regime_names(count: int) -> list[str]:
@@ -30,10 +30,24 @@ def regime_names(count: int) -> list[str]:
     return names.get(count, [f"no. {j + 1}" for j in range(count)])
 
 
-def regime_conditions(variable: str, thresholds: Iterable[float]) -> list[str]:
-    cuts = [f"{r:.6g}" for r in thresholds]
+def regime_conditions(variable: str, thresholds: Iterable[float], digits: int = 6) -> list[str]:
+    cuts = [f"{r:.{digits}g}" for r in thresholds]
     inner = [f"{low} < {variable} <= {high}" for low, high in zip(cuts, cuts[1:])]
     return [f"{variable} <= {cuts[0]}", *inner, f"{variable} > {cuts[-1]}"] if cuts else ["always"]
+
+
+def lag_label(name: str, lag: int) -> str:
+    return f"{name}[t-{lag}]" if lag else f"{name}[t]"
+
+
+def weighted_sum(terms: Iterable[tuple[float, str]], digits: int = 4) -> str:
+    """Of weights and their labels, as in ``a - 0.5 b``."""
+    parts = []
+    for weight, label in terms:
+        if weight:
+            factor = "" if abs(weight) == 1 else f"{abs(weight):.{digits}g} "
+            parts.append(f"{'-' if weight < 0 else '+'} {factor}{label}")
+    return " ".join(parts).removeprefix("+ ")
 
 
 def listed(phrases: Sequence[str]) -> str:
@@ -72,4 +86,4 @@ def _written(left: str, terms: Sequence[Term], noise: str) -> list[str]:
         lead, plus = (indent, "+") if lines else (f"{left} =", " ")
         sign = "-" if estimate < 0 else plus
         lines.append(f"  {lead} {sign} {abs(estimate):<#10.4g} {label:<{width}}  (s.e. {error:#.3g})")
-    return [*lines, f"  {indent} + {noise}"]
+    return [*lines, f"  {indent} + {noise}"] if noise else lines

@@ -15,6 +15,7 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Flags: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 WholeNumbers: TypeAlias = int | Sequence[int]
+InputLags: TypeAlias = WholeNumbers | Mapping[str, WholeNumbers]  # for all inputs, or for each
 Rows: TypeAlias = Sequence[ArrayLike] | Floats  # one for each regime
 Json: TypeAlias = dict[str, Any]  # its shape is that of the file, and is checked as it is read
 

@@ -67,7 +67,7 @@ def identify(
     ``delay`` is one value or several. Without a threshold, the five percentiles compete.
     """
     data = collect(y, exog, switch)
-    regressors = nested_regressors(data.exog_count, max_lag, None)
+    regressors = nested_regressors(data, max_lag)
     design = Design(data, regressors, np.atleast_1d(delay).tolist(), intercept=True)
     sizes = (Sizes(0, len(regressors) - 1),) * 2
     if threshold is None:

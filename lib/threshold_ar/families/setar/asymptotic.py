@@ -1,5 +1,6 @@
 """The tests for a threshold whose p-values come from a formula. Each is for one delay."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .search import Choice, Search
 from .sweep import recursive_residuals
 
 _USUAL_START = 40  # rows
+_START_PER_ROOT = 3  # of the number of rows, as Tsay advises for stationary series
 _ROWS_AT_ONCE = 8192
 _SERIES_TERMS = 200
 _TAIL_POINTS = 200
@@ -25,6 +27,10 @@ class Result(NamedTuple):
     statistic: float
     delay: int
 
+    def among(self, delays: Sequence[int]) -> float:
+        """The p-value, by Bonferroni's rule, if this is the least at so many delays."""
+        return min(1.0, self.p_value * len(delays))
+
 
 class _Arranged(NamedTuple):
     """Recursive residuals, and the cross-products of their regressors with each other and with them."""
@@ -34,7 +40,7 @@ class _Arranged(NamedTuple):
     with_errors: Floats
 
 
-def _arranged(design: Design, delay: int, start: int | None) -> _Arranged:
+def _arranged(design: Design, delay: int, start: int | None, series: int = 0) -> _Arranged:
     """Of the rows in increasing order of z, after ``start``."""
     rows, size = design.rows_by_z(delay), design.intercept + len(design.regressors)
     if start is None:
@@ -46,7 +52,9 @@ def _arranged(design: Design, delay: int, start: int | None) -> _Arranged:
         block, kept = rows[seen : seen + _ROWS_AT_ONCE], slice(max(first - seen, 0), None)
         regressors = design.matrix(block)
         errors.append(
-            recursive_residuals(np.column_stack([regressors, design.response(block)]), *factor, seen)[kept]
+            recursive_residuals(np.column_stack([regressors, design.response(block, series)]), *factor, seen)[
+                kept
+            ]
         )
         products += regressors[kept].T @ regressors[kept]
         with_errors += errors[-1] @ regressors[kept]
@@ -60,6 +68,21 @@ def tsay(design: Design, delay: int, start: int | None) -> Result:
     explained = with_errors @ np.linalg.lstsq(products, with_errors)[0]
     statistic = explained / (errors @ errors - explained) * (rows - size) / size
     return Result(float(special.fdtrc(size, rows - size, statistic)), float(statistic), delay)
+
+
+def joint_tsay(design: Design, delay: int, start: int | None) -> Result:
+    """Tsay's (1998) test, for several series."""
+    count, size = design.data.responses, design.intercept + len(design.regressors)
+    if start is None:
+        rows = len(design.rows)
+        start = min(max(round(_START_PER_ROOT * rows**0.5), 2 * size), max(rows // 2, size))
+    parts = [_arranged(design, delay, start, series) for series in range(count)]
+    errors = np.column_stack([part.errors for part in parts])
+    with_errors = np.column_stack([part.with_errors for part in parts])
+    before = errors.T @ errors
+    after = before - with_errors.T @ np.linalg.lstsq(parts[0].products, with_errors)[0]
+    statistic = (len(errors) - size) * (np.linalg.slogdet(before)[1] - np.linalg.slogdet(after)[1])
+    return Result(float(special.chdtrc(count * size, statistic)), float(statistic), delay)
 
 
 def cusum(design: Design, delay: int, start: int | None) -> Result:

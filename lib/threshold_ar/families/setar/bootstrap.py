@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.compiled import kernel, threaded_map
+from ...core.projection import orthonormal, unexplained
 from ...core.types import Floats, Integers
 from .design import Design
 from .estimate import Estimate
@@ -25,6 +26,10 @@ class Bootstrap(NamedTuple):
     statistic: float
     draws: Floats
 
+    @property
+    def p_value(self) -> float:
+        return (1 + int(np.sum(self.draws >= self.statistic))) / (1 + len(self.draws))
+
 
 class _Scan(NamedTuple):
     """One delay: the rows in order of z, where to cut them, and at each cut a root of the score's precision."""
@@ -34,7 +39,7 @@ class _Scan(NamedTuple):
     roots: Floats
 
 
-def _in_blocks(
+def in_blocks(
     draw: Callable[[int, np.random.Generator], Floats], replicates: int, rows: int, rng: np.random.Generator
 ) -> Floats:
     """``draw(count, rng)`` on blocks whose sizes and seeds do not depend on the number of threads."""
@@ -75,10 +80,15 @@ def _running_products(columns: Floats, counts: Integers) -> Floats:
     return np.cumsum([block.T @ block for block in np.split(columns, counts)], axis=0)
 
 
+def tested_splits(design: Design, splits: Splits) -> tuple[Integers, Integers]:
+    """The places of the design's rows in order of z, and the counts at which to cut them."""
+    counts = splits.counts[:: math.ceil(len(splits.counts) / _MOST_SPLITS)]
+    return np.searchsorted(design.rows, splits.rows), counts.copy()
+
+
 def _scan(design: Design, splits: Splits, basis: Floats, residuals: Floats | None) -> _Scan:
     """With ``residuals``, the score's variance allows for a changing variance of the noise."""
-    order = np.searchsorted(design.rows, splits.rows)
-    counts = splits.counts[:: math.ceil(len(splits.counts) / _MOST_SPLITS)]
+    order, counts = tested_splits(design, splits)
     below = _running_products(basis[order], counts)[:-1]
     above = np.eye(basis.shape[1]) - below
     if residuals is None:
@@ -88,7 +98,7 @@ def _scan(design: Design, splits: Splits, basis: Floats, residuals: Floats | Non
         variance = above @ weighted[:-1] @ above + below @ (weighted[-1] - weighted[:-1]) @ below
     sizes, axes = np.linalg.eigh(variance)
     scales = np.where(sizes > _RANK_TOLERANCE * sizes[:, -1:], sizes, np.inf) ** -0.5
-    return _Scan(order, counts.copy(), np.ascontiguousarray(scales[:, :, None] * axes.mT))
+    return _Scan(order, counts, np.ascontiguousarray(scales[:, :, None] * axes.mT))
 
 
 def fixed_regressors(
@@ -103,14 +113,9 @@ def fixed_regressors(
 
     With ``signs`` a robust draw keeps each residual's size, so the variance in the statistic is right for it too.
     """
-    vectors, lengths, _ = np.linalg.svd(design.matrix(), full_matrices=False)
-    basis = np.ascontiguousarray(vectors[:, lengths > _RANK_TOLERANCE * lengths[0]])
+    basis = orthonormal(design.matrix())
     rows = len(basis)
-
-    def unexplained(responses: Floats) -> Floats:
-        return responses - basis @ (basis.T @ responses)
-
-    residuals = unexplained(design.response())
+    residuals = unexplained(basis, design.response())
     every_delay = (find_splits(design, search, delay) for delay in design.delays)
     scans = [
         _scan(design, splits, basis, residuals if robust else None)
@@ -119,7 +124,7 @@ def fixed_regressors(
     ]
 
     def statistics(responses: Floats) -> Floats:
-        errors = unexplained(responses)
+        errors = unexplained(basis, responses)
         best = np.zeros(responses.shape[1])
         for scan in scans:
             _largest_forms(basis, errors, *scan, best)
@@ -133,7 +138,7 @@ def fixed_regressors(
             return statistics(rng.choice([-1.0, 1.0], (rows, count)) * residuals[:, None])
         return statistics(rng.standard_normal((rows, count)) * (residuals[:, None] if robust else 1))
 
-    return Bootstrap(float(statistics(residuals[:, None].copy())[0]), _in_blocks(draw, replicates, rows, rng))
+    return Bootstrap(float(statistics(residuals[:, None].copy())[0]), in_blocks(draw, replicates, rows, rng))
 
 
 def regenerated(
@@ -161,9 +166,10 @@ def regenerated(
 
     def statistics(copies: Floats) -> Floats:
         """``copies`` has the axes (replicate, time, column)."""
-        switch = copies[:, :, data.switch.column]
-        terms = list(enumerate(data.switch.weights))
-        z = [sum(weight * switch[:, rows - delay - lag] for lag, weight in terms) for delay in design.delays]
+        z = [
+            sum(weight * copies[:, rows - lag, column] for column, lag, weight in data.switch.terms(delay))
+            for delay in design.delays
+        ]
         scaled = design.scaled(copies).reshape(len(copies), -1)
         rss = least_rss(scaled, np.ascontiguousarray(np.stack(z, axis=1)), starts, offsets, fewest, regimes)
         return np.asarray(len(rows) * (rss[:, regimes - 2] / rss[:, regimes - 1] - 1))
@@ -179,4 +185,4 @@ def regenerated(
             )
         return statistics(copies)
 
-    return Bootstrap(float(statistics(data.values[None])[0]), _in_blocks(draw, replicates, len(rows), rng))
+    return Bootstrap(float(statistics(data.values[None])[0]), in_blocks(draw, replicates, len(rows), rng))

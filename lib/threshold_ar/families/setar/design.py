@@ -1,6 +1,7 @@
 """The regression behind a threshold fit: its regressors, and the rows that all candidates share."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core.types import Floats, Integers
 from .data import Data
-from .sweep import PLAIN_RSS, sweep
+from .sweep import PLAIN_RSS, joint_sweep, sweep
 
 
 class Regressor(NamedTuple):
@@ -23,13 +24,14 @@ class Sizes(NamedTuple):
     fewest: int
     most: int
     own: tuple[int, ...] | None = None  # its regressors, if they are not the design's first ones
+    stride: int = 1  # for several series: the regressors that each lag brings
 
     def picks(self, size: int) -> list[int]:
         """The places, among the design's regressors, of this regime's first ones."""
         return list(range(size) if self.own is None else self.own[:size])
 
     def fixed(self, size: int) -> "Sizes":
-        return Sizes(size, size, self.own)
+        return self._replace(fewest=size, most=size)
 
 
 class Swept(NamedTuple):
@@ -39,6 +41,16 @@ class Swept(NamedTuple):
     sizes: Integers
     pivots: Floats
     upper: Floats
+
+
+class Scores(NamedTuple):
+    """A regime's best score at each stop, and the number of regressors that gives it.
+
+    Scores add over regimes. For several series by a pooled criterion, each is a matrix of residual products.
+    """
+
+    scores: Floats
+    sizes: Integers
 
 
 class LeastSquares(NamedTuple):
@@ -56,25 +68,28 @@ class LeastSquares(NamedTuple):
 
 
 def nested_regressors(
-    exog_count: int, order: int | Sequence[int], exog_lags: Sequence[int] | None
+    data: Data, order: int | Sequence[int], stated: Sequence[Regressor] | None = None
 ) -> list[Regressor]:
     """Regressors in the order in which a search adds them. ``order`` may be a list of chosen lags.
 
     As in Tong and Lim's (9.4), that is own lag 1, each input's lag 1, own lag 2, and so on.
-    Inputs with stated lags are in every model, so they come first.
+    Inputs with ``stated`` lags are in every model, so they come first.
     """
     lags = order if isinstance(order, Sequence) else range(1, order + 1)
-    if exog_lags is None:
-        return [Regressor(column, lag) for lag in lags for column in range(exog_count + 1)]
-    fixed = [Regressor(column, lag) for column in range(1, exog_count + 1) for lag in exog_lags]
-    return fixed + [Regressor(0, lag) for lag in lags]
+    columns = range(data.responses + (data.exog_count if stated is None else 0))
+    return [*(stated or ()), *(Regressor(column, lag) for lag in lags for column in columns)]
 
 
 class Design:
-    """The rows that have a response, every regressor, and a threshold variable at every delay."""
+    """The rows that have the responses, every regressor, and a threshold variable at every delay, from ``first`` on."""
 
     def __init__(
-        self, data: Data, regressors: Sequence[Regressor], delays: Sequence[int], intercept: bool
+        self,
+        data: Data,
+        regressors: Sequence[Regressor],
+        delays: Sequence[int],
+        intercept: bool,
+        first: int = 0,
     ) -> None:
         self.data = data
         self.regressors = tuple(regressors)
@@ -83,9 +98,10 @@ class Design:
         length, width = data.values.shape
         gappy = bool(np.isnan(data.values).any())
 
-        needs = [(data.values[:, column], lag) for column, lag in [Regressor(0, 0), *regressors]]
+        responses = [Regressor(column, 0) for column in range(data.responses)]
+        needs = [(data.values[:, column], lag) for column, lag in [*responses, *regressors]]
         needs += [(data.z, delay) for delay in delays]
-        first = max(lag for _, lag in needs)
+        first = max(first, *(lag for _, lag in needs))
         usable = np.ones(max(length - first, 0), dtype=bool)
         if gappy or (delays and np.isnan(data.z).any()):
             for values, lag in needs:
@@ -101,12 +117,19 @@ class Design:
             self.centre[column] = known.mean() if intercept else 0.0
             self.scale[column] = np.abs(known - self.centre[column]).mean() or 1.0
         self._scaled = self.scaled(data.values).ravel()
-        # In the flattened data: from a row's response to each of its regressors.
+        # In the flattened data: from a row's first response to each of its regressors.
         self.offsets = np.array([column - lag * width for column, lag in regressors], dtype=np.int64)
 
     @property
     def largest_order(self) -> int:
         return max((lag for column, lag in self.regressors if column == 0), default=0)
+
+    def with_data(self, data: Data) -> "Design":
+        """The same rows and scales, for other values with the same gaps."""
+        other = copy(self)
+        vars(other).pop("_times_by_z", None)
+        vars(other).update(data=data, _scaled=self.scaled(data.values).ravel())
+        return other
 
     def scaled(self, values: Floats) -> Floats:
         return (values - self.centre) / self.scale
@@ -125,9 +148,13 @@ class Design:
         rows = self._times_by_z + delay
         return rows[is_row[rows]]
 
-    def response(self, rows: Integers | None = None) -> Floats:
+    def response(self, rows: Integers | None = None, series: int = 0) -> Floats:
         """Scaled; by default, of every row."""
-        return self._scaled[(self.rows if rows is None else rows) * len(self.scale)]
+        return self._scaled[(self.rows if rows is None else rows) * len(self.scale) + series]
+
+    def responses(self, rows: Integers | None = None) -> Floats:
+        """The same with a column for each."""
+        return np.column_stack([self.response(rows, series) for series in range(self.data.responses)])
 
     def matrix(self, rows: Integers | None = None, picks: Sequence[int] | None = None) -> Floats:
         """The scaled regressors, after a column of ones if there is an intercept. By default, all rows of all."""
@@ -135,19 +162,41 @@ class Design:
         lags = self._scaled[(self.rows if rows is None else rows)[:, None] * len(self.scale) + offsets]
         return np.column_stack([np.ones(len(lags)), lags]) if self.intercept else lags
 
-    def sweep(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float) -> Swept:
+    def sweep(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float, series: int = 0) -> Swept:
         """``sweep.sweep`` on these rows, for fits with so many leading regressors."""
-        offsets = np.append(self.offsets[sizes.picks(sizes.most)], 0)
+        offsets = np.append(self.offsets[sizes.picks(sizes.most)], series)
         counts = np.ascontiguousarray(stops, dtype=np.int64)
         starts = rows * len(self.scale)
         return Swept(
             *sweep(self._scaled, starts, offsets, int(self.intercept), counts, sizes.fewest, penalty)
         )
 
-    def least_squares(self, rows: Integers, picks: Sequence[int]) -> LeastSquares:
+    def scores(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float) -> Scores:
+        """Of the first so many of these rows, for one series or several."""
+        count = self.data.responses
+        if count == 1:
+            return Scores(*self.sweep(rows, stops, sizes, penalty)[:2])
+        offsets = np.append(self.offsets[sizes.picks(sizes.most)], range(count))
+        scores, best, products = joint_sweep(
+            self._scaled,
+            rows * len(self.scale),
+            offsets,
+            int(self.intercept),
+            count,
+            np.ascontiguousarray(stops, dtype=np.int64),
+            sizes.fewest,
+            sizes.stride,
+            penalty,
+        )
+        if penalty != PLAIN_RSS:
+            return Scores(scores, best)
+        products[np.isinf(scores)] = np.nan
+        return Scores(products, best)
+
+    def least_squares(self, rows: Integers, picks: Sequence[int], series: int = 0) -> LeastSquares:
         """The fit of these rows on the regressors at these places."""
         sizes = Sizes(len(picks), len(picks), tuple(picks))
-        _, _, pivots, upper = self.sweep(rows, [len(rows)], sizes, PLAIN_RSS)
+        _, _, pivots, upper = self.sweep(rows, [len(rows)], sizes, PLAIN_RSS, series)
         scaled_rss = pivots[-1]  # the response is the factor's last column
         independent = pivots[:-1] > 0
         freedom = len(rows) - int(independent.sum())
@@ -157,22 +206,22 @@ class Design:
         orthogonal = upper[:-1, -1][independent]
         orthogonal_errors = np.sqrt(scaled_rss / freedom / pivots[:-1][independent])
         to_scaled = np.linalg.inv(upper[:-1, :-1] + np.eye(len(independent)))[:, independent]
-        to_coefficients = self._to_units(picks)[:, estimated] @ to_scaled
+        to_coefficients = self.to_units(picks, series)[:, estimated] @ to_scaled
 
         coefficients = to_coefficients @ orthogonal
-        coefficients[0] += self.centre[0]
+        coefficients[0] += self.centre[series]
         errors = np.hypot.reduce(to_coefficients * orthogonal_errors, axis=1, initial=0.0)
         errors[estimated][~independent] = np.nan
-        rss = float(scaled_rss * self.scale[0] ** 2)
+        rss = float(scaled_rss * self.scale[series] ** 2)
         lengths = np.sqrt(pivots[:-1][independent])
         return LeastSquares(
             coefficients, errors, rss, freedom, to_scaled / lengths, to_coefficients / lengths
         )
 
-    def _to_units(self, picks: Sequence[int]) -> Floats:
+    def to_units(self, picks: Sequence[int], series: int = 0) -> Floats:
         """The matrix that takes an intercept and slopes on the scaled data to those on the data."""
         columns = [self.regressors[pick].column for pick in picks]
-        ratios = self.scale[0] / np.append(1.0, self.scale[columns])
+        ratios = self.scale[series] / np.append(1.0, self.scale[columns])
         matrix = np.diag(ratios)
         matrix[0, 1:] = -self.centre[columns] * ratios[1:]
         return matrix

@@ -21,6 +21,10 @@ def detrended(data: Data, regressors: Sequence[Regressor], seasonal: int | None,
     period = season_length(seasonal)
     if period == 1 and not trend:
         return data
+    if data.responses > 1:
+        raise ValueError(
+            "seasonal and trend are for one series. For several, give dummies or a time as exog."
+        )
     values, timeline = data.sample.values, data.sample.timeline
     baselines = [Baseline.fit(column, timeline, period, trend) for column in values.T[: data.exog_count + 1]]
     left = values[:, 0] - baselines[0].along(timeline)

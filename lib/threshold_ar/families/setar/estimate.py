@@ -1,19 +1,18 @@
 """The least squares behind a choice of delay, thresholds and orders, and the model that they give."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...core.checks import frozen
+from ...core.projection import unexplained
+from ...core.text import lag_label
 from ...core.types import Floats
-from .data import lag_label
 from .design import Design, Regressor
 from .detrending import redetrended
 from .model import SETAR
 from .search import Choice, Search, choose, rows_by_regime
 
 INTERCEPT = "intercept"
-_LEAST_SLACK = 1e-8  # for a row that a coefficient fits exactly
+LEAST_SLACK = 1e-8  # for a row that a coefficient fits exactly
 
 
 class Estimate:
@@ -44,9 +43,8 @@ class Estimate:
 
     def again(self, y: Floats) -> "Estimate":
         """The same search, on another response at the same times."""
-        design, data = self.design, self.design.data
-        values = np.column_stack([y, data.sample.values[:, 1:]])
-        data = redetrended(replace(data, sample=replace(data.sample, values=values)), design.regressors)
+        design = self.design
+        data = redetrended(design.data.with_responses(y), design.regressors)
         return Estimate(Design(data, design.regressors, design.delays, design.intercept), self.search)
 
     def covariance_root(self, regime: int, robust: bool, corrected: bool = False) -> Floats:
@@ -65,10 +63,10 @@ class Estimate:
             return to_terms * [*[noise] * rank, scaled_sigma / np.sqrt(2 * len(rows))]
         basis = design.matrix(rows, self.picks[regime]) @ part.to_basis
         response = design.response(rows)
-        errors = response - basis @ (basis.T @ response)
+        errors = unexplained(basis, response)
         on_sigma = (errors**2 - scaled_sigma**2) / (2 * (scaled_sigma or 1.0) * len(rows))
         if corrected:
-            errors /= np.maximum(1 - (basis**2).sum(axis=1), _LEAST_SLACK)
+            errors /= np.maximum(1 - (basis**2).sum(axis=1), LEAST_SLACK)
         influences = np.column_stack([basis * errors[:, None], on_sigma])
         return to_terms @ np.transpose(np.linalg.qr(influences, mode="r"))
 

@@ -2,22 +2,21 @@
 
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
-from ...core.timeline import Timeline
 from ...core.types import Json
-from ...errors import NoSplitError
 from ...seam.evidence import LinearityTest
 from ...seam.family import CHANGE, LEVEL, Family, Outcome, Task
-from ...seam.verdict import USUAL_REPLICATES, Tests, allow_for_variance, conclude, settled
+from ...seam.verdict import USUAL_REPLICATES, Tests, conclude, linear_as_asked, settled
 from ...stepping.cycles import LimitCycle
 from ...stepping.orders import usual_order
 from ...stepping.resampling import is_explosive
+from .data import collect
 from .fit import fit_setar
-from .linearity import linearity_test
+from .linearity import Method, null_design, threshold_test
 from .model import SETAR
+from .plan import Plan
 from .result import SETARFit
 
 _LONG_BOOTSTRAP = 5e6  # rows × delays × coefficients, at which it would take a minute
@@ -27,20 +26,10 @@ _LOOPS_SHOWN = 6
 
 
 def analyse(task: Task) -> Outcome:
-    try:
-        return _analyse(task)
-    except NoSplitError as error:
-        remedies = ["lower --order or --delay"]
-        if task.request.regimes != 1:
-            remedies.insert(0, "give --regimes 1 for a linear model")
-        if len(Timeline.of(task.y.index).in_steps().index) > len(task.y):
-            remedies.append("give --time none if the skipped times are not missing values")
-        raise ValueError(f"{error.cause} You can {', or '.join(remedies)}.") from None
-
-
-def _analyse(task: Task) -> Outcome:
-    request, series = task.request, _series_options(task)
-    fit_to_series = partial(fit_setar, task.y, criterion=request.criterion or "aic", **series)
+    request, series = task.request, series_options(task)
+    fit_to_series = partial(
+        fit_setar, task.y, criterion=request.criterion or "aic", **series, **task.adjustments.baseline
+    )
     lags = request.lags if request.shapes_lags else task.adjustments.lags or None
     delay = request.delay
     if lags and not delay and request.regimes != 1:  # a seasonal lag is no reason to try so long a delay
@@ -50,9 +39,7 @@ def _analyse(task: Task) -> Outcome:
         order=request.order, max_order=request.max_order, lags=lags, delay=delay, regimes=request.regimes
     )
     if fit.model.regimes == 1:
-        conclusion = "One regime was asked for, so no threshold was sought."
-        outcome = Outcome(conclusion=conclusion, evidence="none", fit=fit, preferred=fit, linear=fit)
-        return allow_for_variance(outcome, request)
+        return linear_as_asked(fit, request)
 
     design = fit.design
     shape = {"lags": lags} if lags else {"order" if request.order else "max_order": design.largest_order}
@@ -74,30 +61,35 @@ def _analyse(task: Task) -> Outcome:
     return outcome
 
 
-def _series_options(task: Task) -> Json:
-    request, adjustments = task.request, task.adjustments
-    inputs = {task.others[name].name: task.others[name] for name in request.inputs}
-    options: Json = {"exog": inputs or None, "seasonal": adjustments.seasonal, "trend": adjustments.trend}
-    if request.threshold_variable != CHANGE:
-        return options | {"threshold_variable": task.others.get(request.threshold_variable or "")}
-    return options if adjustments.differenced else options | {"threshold_weights": (1, -1)}
+def series_options(task: Task) -> Json:
+    """The inputs and the threshold variable, as ``collect`` takes them."""
+    request = task.request
+    options: Json = {"exog": {task.others[name].name: task.others[name] for name in request.inputs} or None}
+    if request.threshold_variable == CHANGE:
+        return options if task.adjustments.differenced else options | {"threshold_weights": (1, -1)}
+    z = task.others.get(request.threshold_variable or "")
+    is_modelled = z is not None and z.name in getattr(task.y, "columns", ())
+    return options | {"threshold_variable": z.name if z is not None and is_modelled else z}
 
 
 def _tests(task: Task, fit: SETARFit, lags: list[int], series: Json) -> Tests:
     design, request = fit.design, task.request
-    test = partial(linearity_test, lags=lags, delay=design.delays, seed=request.seed, **series)
+    plan = Plan(lags=lags, delay=design.delays, **task.adjustments.baseline)
     work_per_row = len(design.delays) * (len(lags) + 1)
 
-    def bootstrapped(y: pd.Series, **options: Any) -> LinearityTest:
+    def run(y: pd.Series, how: Method) -> LinearityTest:
+        test = partial(threshold_test, *null_design(collect(y, **series), plan))
+        if how.name != "hansen":
+            return test(how)
         affordable = int(USUAL_REPLICATES * _QUICK_BOOTSTRAP / (len(y) * work_per_row))
-        return settled(lambda count: test(y=y, replicates=count, **options), affordable)
+        return settled(lambda count: test(how._replace(replicates=count, seed=request.seed)), affordable)
 
     is_long = len(design.rows) * work_per_row > _LONG_BOOTSTRAP
-    classical = test(y=task.y, method="tsay") if is_long else bootstrapped(task.y)
+    classical = run(task.y, Method("tsay" if is_long else "hansen"))
     if request.constant_variance:
         return Tests(classical, None)
     recent = task.y.loc[fit.y.index[design.rows[-_RECENT_ROWS:][0]] :] if is_long else task.y
-    robust = bootstrapped(recent, heteroskedastic=True, bootstrap="signs")
+    robust = run(recent, Method(heteroskedastic=True, bootstrap="signs"))
     if is_long:
         robust = replace(robust, method=f"{robust.method} on the last {recent.count():,} values")
     return Tests(classical, robust)

@@ -1,22 +1,15 @@
-"""``fit_setar``: from a user's arguments to a search, and from its choice to a fit."""
+"""``fit_setar``: a threshold autoregression for one series."""
 
-from collections.abc import Sequence
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.checks import MAX_LAG, increasing, lag_list, one_of, trim_share, vector, whole
-from ...core.types import Floats, SeriesLike, TableLike, WholeNumbers
+from ...core.checks import one_of
+from ...core.series import holds_several
+from ...core.types import InputLags, SeriesLike, TableLike, WholeNumbers
 from ...errors import DataWarning, warn
-from ...stepping.orders import usual_order
-from .data import Data, collect
-from .design import Design, Sizes, nested_regressors
-from .detrending import detrended
-from .model import least_delay
+from .data import collect
+from .plan import LagLists, Plan
 from .result import SETARFit
-from .search import PENALTIES, Search, choose
-
-_MOST_SEARCHED_REGIMES = 3
+from .search import choose
 
 
 def fit_setar(
@@ -32,10 +25,10 @@ def fit_setar(
     criterion: str = "aic",
     trim: float = 0.15,
     *,
-    exog_lags: WholeNumbers | None = None,
+    exog_lags: InputLags | None = None,
     candidates: ArrayLike | None = None,
     threshold_weights: ArrayLike | None = None,
-    lags: Sequence[int] | Sequence[Sequence[int]] | None = None,
+    lags: LagLists | None = None,
     seasonal: int | None = None,
     trend: bool = False,
 ) -> SETARFit:
@@ -73,7 +66,8 @@ def fit_setar(
         The least share of the rows in a searched regime. A searched regime also keeps more than twice as
         many rows as it may have lagged regressors.
     exog_lags
-        Fixed lags for the inputs, such as ``[0, 1]``, in every regime and whatever the order.
+        Fixed lags for the inputs, such as ``[0, 1]``, in every regime and whatever the order; or a dict of
+        them by input.
     candidates
         Thresholds to try in place of every split, such as a few percentiles.
     threshold_weights
@@ -99,105 +93,24 @@ def fit_setar(
     ----------
     Tong and Lim (1980), Journal of the Royal Statistical Society B 42, 245-292, Section 8.
     """
+    if holds_several(y):
+        raise ValueError("y must be one series of numbers. Choose a column, or use fit_tvar for several.")
     data = collect(y, exog, threshold_variable, threshold_weights)
-    one_of(criterion, "criterion", list(PENALTIES))
-    trim = trim_share(trim)
-    if order is not None and max_order is not None:
-        raise ValueError("Give order to fix the orders or max_order to search them, not both.")
-    if lags is not None and (order is not None or max_order is not None):
-        raise ValueError("lags takes the place of order and max_order. Give only one of them.")
-    if order is None and lags is None and criterion == "ssr":
-        raise ValueError("criterion='ssr' always prefers the largest order. Give order, or use 'aic'.")
-    if thresholds is not None and candidates is not None:
-        raise ValueError("Give thresholds to fix them or candidates to search among, not both.")
-
-    if lags is not None:
-        lag_sets = [chosen_lags(each) for each in _by_regime(lags)]
-    else:
-        lag_sets = [list(range(1, p + 1)) for p in _orders(order, max_order, data, exog_lags is None)]
-    fixed = None if thresholds is None else increasing(thresholds, "thresholds")
-    regimes = _count_regimes(regimes, fixed, len(lag_sets))
-    if regimes == 1:
-        fixed = np.empty(0)
-    lag_sets = lag_sets * regimes if len(lag_sets) == 1 else lag_sets
-
-    every_lag = sorted(set().union(*lag_sets))
-    largest = max(every_lag, default=0)
-    stated = input_lags(exog_lags, data, largest)
-    regressors = nested_regressors(data.exog_count, every_lag, stated)
-
-    def sizes(own_lags: list[int]) -> Sizes:
-        own = nested_regressors(data.exog_count, own_lags, stated)
-        always = nested_regressors(data.exog_count, 0, stated) if order is None and lags is None else own
-        return Sizes(len(always), len(own), tuple(map(regressors.index, own)))
-
-    grid = None if candidates is None else np.unique(vector(candidates, "candidates"))
-    search = Search(tuple(map(sizes, lag_sets)), criterion, trim, fixed, grid)
-    # A linear fit ignores the delay, but a given one still sets its sample, so that fits can be compared.
-    delays = [] if regimes == 1 and delay is None else delay_list(delay, largest, data)
-    design = Design(detrended(data, regressors, seasonal, trend), regressors, delays, intercept)
+    design, search = Plan(
+        order=order,
+        max_order=max_order,
+        lags=lags,
+        delay=delay,
+        regimes=regimes,
+        thresholds=thresholds,
+        candidates=candidates,
+        intercept=intercept,
+        criterion=one_of(criterion, "criterion", ["aic", "bic", "ssr"]),
+        trim=trim,
+        exog_lags=exog_lags,
+        seasonal=seasonal,
+        trend=trend,
+    ).lay_out(data)
     fit = SETARFit(design, search, choose(design, search))
     warn(fit.cautions, DataWarning)
     return fit
-
-
-def _orders(
-    order: WholeNumbers | None, max_order: WholeNumbers | None, data: Data, inputs_grow: bool
-) -> list[int]:
-    if order is not None:
-        return lag_list(order, "order")
-    return [default_order(data, inputs_grow)] if max_order is None else lag_list(max_order, "max_order")
-
-
-def _by_regime(lags: Sequence[int] | Sequence[Sequence[int]]) -> list[object]:
-    listed = list(lags) if np.iterable(lags) and not isinstance(lags, str) else [lags]
-    return list(listed) if listed and all(np.iterable(each) for each in listed) else [lags]
-
-
-def chosen_lags(lags: object) -> list[int]:
-    """One regime's, increasing. An empty list leaves it its intercept alone."""
-    if not np.iterable(lags):
-        raise ValueError(
-            f"lags takes a list, such as [1, 2, 12]. For every lag up to {lags}, give order={lags}."
-        )
-    return sorted({whole(lag, "lags", 1, MAX_LAG) for lag in lags})
-
-
-def default_order(data: Data, inputs_grow: bool = True) -> int:
-    length = int(np.count_nonzero(~np.isnan(data.values[:, 0])))
-    return usual_order(length, per_lag=1 + data.exog_count * inputs_grow)
-
-
-def input_lags(exog_lags: WholeNumbers | None, data: Data, order: int) -> list[int] | None:
-    """The inputs' stated lags; None if they follow those of the series."""
-    if exog_lags is None:
-        if data.exog_count and not order:
-            raise ValueError("At order 0 the inputs would have no lags. Give exog_lags, such as [0].")
-        return None
-    if not data.exog_count:
-        raise ValueError("exog_lags was given without exog.")
-    return sorted(set(lag_list(exog_lags, "exog_lags")))
-
-
-def delay_list(delay: WholeNumbers | None, order: int, data: Data) -> list[int]:
-    if delay is None:
-        return list(range(1, max(order, 1) + 1))
-    return sorted(set(lag_list(delay, "delay", least_delay(data.threshold_variable, data.switch.weights))))
-
-
-def _count_regimes(regimes: int | None, thresholds: Floats | None, order_count: int) -> int:
-    if regimes is not None:
-        count = whole(regimes, "regimes", 1)
-    elif thresholds is not None:
-        count = len(thresholds) + 1
-    else:
-        count = max(order_count, 2)
-    if thresholds is not None and len(thresholds) != count - 1:
-        raise ValueError(f"{len(thresholds)} thresholds make {len(thresholds) + 1} regimes, not {count}.")
-    if thresholds is None and count > _MOST_SEARCHED_REGIMES:
-        raise ValueError(f"The search handles 1, 2 or 3 regimes. For {count}, give the thresholds.")
-    if order_count not in (1, count):
-        raise ValueError(
-            f"Give one order or list of lags, or one for each of the {count} regimes, not {order_count}."
-        )
-    return count

@@ -1,26 +1,23 @@
 """Tests of a linear autoregression against a threshold one."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...core.checks import MAX_LAG, MAX_REPLICATES, fraction, one_of, trim_share, whole
-from ...core.types import Seed, SeriesLike, TableLike, WholeNumbers
+from ...core.checks import MAX_LAG, MAX_REPLICATES, fraction, one_of, whole
+from ...core.types import Seed
 from ...errors import DataWarning, warn
 from ...seam.evidence import LinearityTest
 from . import asymptotic
 from . import bootstrap as bootstraps
-from .data import Data, collect
-from .design import Design, Sizes, nested_regressors
-from .detrending import detrended
-from .fit import chosen_lags, default_order, delay_list, input_lags
+from .data import Data
+from .design import Design, Sizes
+from .plan import Plan, chosen_lags
 from .search import Search, choose, choose_at, over_delays
-from .sweep import PLAIN_RSS
+from .sweep import NO_NOISE, PLAIN_RSS
 
-_NO_ERROR = 1e-20  # a mean square, on the scaled data
 _BOOTSTRAPS = {
     "fixed": "with fixed regressors",
     "signs": "with random signs",
@@ -33,130 +30,72 @@ _NAMES = {
 }
 
 
-def linearity_test(
-    y: SeriesLike,
-    order: int | None = None,
-    delay: WholeNumbers | None = None,
-    method: Literal["hansen", "chan", "tsay", "cusum"] = "hansen",
-    replicates: int = 1000,
-    seed: Seed = 0,
-    *,
-    threshold_variable: "str | SeriesLike | None" = None,
-    exog: "TableLike | None" = None,
-    trim: float = 0.15,
-    bootstrap: Literal["fixed", "signs", "regenerated"] | None = None,
-    heteroskedastic: bool = False,
-    regimes: int = 2,
-    start: int | None = None,
-    exog_lags: WholeNumbers | None = None,
-    threshold_weights: ArrayLike | None = None,
-    lags: Sequence[int] | None = None,
-    seasonal: int | None = None,
-    trend: bool = False,
-) -> LinearityTest:
-    """Test for a threshold. The series and their arguments are as in ``fit_setar``.
+class Method(NamedTuple):
+    """The arguments of ``linearity_test`` that say how to test."""
 
-    A season, an outlier or a changing variance can each make a linear series fail the default test. Allow for
-    the first with ``seasonal`` and a seasonal lag in ``lags``, and for the others with ``heteroskedastic``.
+    name: str = "hansen"
+    replicates: int = 1000
+    seed: Seed = 0
+    bootstrap: str | None = None
+    heteroskedastic: bool = False
+    start: int | None = None
 
-    Parameters
-    ----------
-    order
-        By default, the linear model's by AIC.
-    delay
-        One or several; by default 1 to the order. The bootstrap searches them all again in each replicate.
-        The other methods multiply the smallest p-value by their number.
-    method
-        ``"hansen"``: the largest F over thresholds, with a bootstrap p-value. ``"chan"``: the same statistic
-        with Chan's (1991) tail approximation, good for small p-values and normal noise. ``"tsay"``: Tsay's
-        (1989) F test on recursive residuals in threshold order. ``"cusum"``: Petruccelli and Davies's (1986)
-        cumulative sum of those residuals.
-    bootstrap
-        For ``"hansen"``: ``"fixed"`` regressors, the default, or ``"regenerated"`` series. The robust test also
-        takes ``"signs"``: fixed regressors, and residuals that keep their sizes. That is nearer its stated level,
-        and so finds more thresholds.
-    heteroskedastic
-        For ``"hansen"``: allow a changing variance. With fixed regressors Hansen's statistic is
-        then the robust sup-LM; regenerated series keep each residual's size and draw its sign.
-    regimes
-        3 tests two regimes against three, by ``"hansen"`` with regenerated series.
-    start
-        For ``"tsay"`` and ``"cusum"``: the rows that start the recursion. By default 40, but at least a
-        tenth and at most half of them.
+    @property
+    def draws(self) -> int:
+        return whole(self.replicates, "replicates", 1, MAX_REPLICATES)
 
-    Returns
-    -------
-    LinearityTest
+    def check(self, regimes: int) -> None:
+        robust = self.heteroskedastic and self.name != "terasvirta"
+        if (whole(regimes, "regimes", 2, 3) == 3 or self.bootstrap or robust) and self.name != "hansen":
+            raise ValueError("bootstrap, heteroskedastic and regimes=3 are options of method='hansen'.")
+        if self.bootstrap == "signs" and not self.heteroskedastic:
+            raise ValueError("bootstrap='signs' is for the robust test. Add heteroskedastic=True.")
 
-    Examples
-    --------
-    >>> print(ta.linearity_test(np.log10(ta.load_dataset("lynx")), order=2, delay=2, method="tsay"))
-    Tsay's F test, at order 2: statistic 8.307, p = 8.59e-05
 
-    References
-    ----------
-    Hansen (1996), Econometrica 64, 413-430. Tsay (1989), Journal of the American Statistical Association 84,
-    231-240.
-    """
-    data = collect(y, exog, threshold_variable, threshold_weights)
-    one_of(method, "method", ["hansen", "tsay", "chan", "cusum"])
-    regimes = whole(regimes, "regimes", 2, 3)
-    if method != "hansen" and (bootstrap or heteroskedastic or regimes == 3):
-        raise ValueError("bootstrap, heteroskedastic and regimes=3 are options of method='hansen'.")
-    if lags is not None and order is not None:
+def null_design(data: Data, plan: Plan) -> tuple[Design, Search]:
+    """The linear model to be tested, and a search that gives every regime its regressors."""
+    if plan.lags is not None and plan.order is not None:
         raise ValueError("lags takes the place of order. Give only one of them.")
-    kinds = ["fixed", "signs", "regenerated"] if regimes == 2 else ["regenerated"]
-    kind = one_of(bootstrap or kinds[0], "bootstrap", kinds)
-    if kind == "signs" and not heteroskedastic:
-        raise ValueError("bootstrap='signs' is for the robust test. Add heteroskedastic=True.")
-    if lags is None and order is None:
-        order = _linear_order(data, exog_lags, seasonal, trend)
-    own_lags = range(1, whole(order, "order", 0, MAX_LAG) + 1) if lags is None else chosen_lags(lags)
-    order = max(own_lags, default=0)
-    regressors = nested_regressors(data.exog_count, own_lags, input_lags(exog_lags, data, order))
-    design = Design(
-        detrended(data, regressors, seasonal, trend),
-        regressors,
-        delay_list(delay, order, data),
-        intercept=True,
-    )
-    sizes = Sizes(len(regressors), len(regressors))
-    search = Search((sizes,) * regimes, "ssr", trim_share(fraction(trim, "trim")))
-    # The tests on recursive residuals need no search, only that some split be possible.
-    has_split = method in ("tsay", "cusum") and choose_at(design, search, design.delays[0])
-    best = has_split or choose(design, search)
-    linear_rss = design.sweep(design.rows, [len(design.rows)], sizes, PLAIN_RSS).scores[0]
-    if linear_rss < _NO_ERROR * len(design.rows):
-        raise ValueError("A linear model fits the series without error, so there is nothing to test.")
-    warn(data.sample.notes, DataWarning)
+    if plan.lags is not None:
+        plan = replace(plan, lags=chosen_lags(plan.lags))
+    else:
+        order = plan.linear_order(data) if plan.order is None else plan.order
+        plan = replace(plan, order=whole(order, "order", 0, MAX_LAG))
+    criterion = "ssr" if data.responses == 1 else "logdet"
+    return replace(plan, criterion=criterion, trim=fraction(plan.trim, "trim")).lay_out(data)
 
-    if method == "hansen":
-        count = whole(replicates, "replicates", 1, MAX_REPLICATES)
+
+def linear_rss(design: Design) -> float:
+    """On the scaled data, checked to leave something to test."""
+    sizes = Sizes(len(design.regressors), len(design.regressors))
+    rss = design.sweep(design.rows, [len(design.rows)], sizes, PLAIN_RSS).scores[0]
+    if rss < NO_NOISE * len(design.rows):
+        raise ValueError("A linear model fits the series without error, so there is nothing to test.")
+    return float(rss)
+
+
+def threshold_test(design: Design, search: Search, how: Method) -> LinearityTest:
+    regimes, order = len(search.sizes), design.largest_order
+    kinds = ["fixed", "signs", "regenerated"] if regimes == 2 else ["regenerated"]
+    kind = one_of(how.bootstrap or kinds[0], "bootstrap", kinds)
+    # The tests on recursive residuals need no search, only that some split be possible.
+    has_split = how.name in ("tsay", "cusum") and choose_at(design, search, design.delays[0])
+    best = has_split or choose(design, search)
+    rss = linear_rss(design)
+    warn(design.data.sample.notes, DataWarning)
+
+    if how.name == "hansen":
         fixed = partial(bootstraps.fixed_regressors, signs=kind == "signs")
         resample = bootstraps.regenerated if kind == "regenerated" else fixed
-        statistic, draws = resample(design, search, heteroskedastic, count, np.random.default_rng(seed))
-        p_value = (1 + int(np.sum(draws >= statistic))) / (1 + count)
-        return LinearityTest(
-            statistic, p_value, _hansen_name(kind, heteroskedastic, regimes, count), order, best.delay
-        )
-    if method == "chan":
-        result = asymptotic.chan(design, search, best, linear_rss)
+        found = resample(design, search, how.heteroskedastic, how.draws, np.random.default_rng(how.seed))
+        name = _hansen_name(kind, how.heteroskedastic, regimes, how.draws)
+        return LinearityTest(found.statistic, found.p_value, name, order, best.delay)
+    if how.name == "chan":
+        result = asymptotic.chan(design, search, best, rss)
     else:
-        test = asymptotic.tsay if method == "tsay" else asymptotic.cusum
-        result = min(over_delays(design, partial(test, design, start=start)))
-    bonferroni = min(1.0, result.p_value * len(design.delays))
-    return LinearityTest(result.statistic, bonferroni, _NAMES[method], order, result.delay)
-
-
-def _linear_order(data: Data, exog_lags: WholeNumbers | None, seasonal: int | None, trend: bool) -> int:
-    """AIC's choice, but at least 1."""
-    largest = default_order(data, exog_lags is None)
-    lags = input_lags(exog_lags, data, largest)
-    regressors = nested_regressors(data.exog_count, largest, lags)
-    design = Design(detrended(data, regressors, seasonal, trend), regressors, [], intercept=True)
-    first_own_lag = len(nested_regressors(data.exog_count, 0, lags)) + 1
-    [size] = choose(design, Search.linear(Sizes(first_own_lag, len(design.regressors)))).sizes
-    return design.regressors[size - 1].lag
+        test = asymptotic.tsay if how.name == "tsay" else asymptotic.cusum
+        result = min(over_delays(design, partial(test, design, start=how.start)))
+    return LinearityTest(result.statistic, result.among(design.delays), _NAMES[how.name], order, result.delay)
 
 
 def _hansen_name(kind: str, heteroskedastic: bool, regimes: int, replicates: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...core.checks import MAX_HORIZON, increasing, per_regime, regime_rows, set_fields, vector, whole
+from ...core.checks import frozen, increasing, per_regime, regime_rows, set_fields, vector, whole
 from ...core.types import Floats, Json, Rows, SeriesLike, TableLike
 from ...density.grid import Chain
 from ...density.noise import NORMAL, Noise, checked_noise, noise_from_dict, noise_to_dict
@@ -17,9 +17,10 @@ from ...seam.model import UNKNOWN_REGIME
 from ...stepping.baseline import Baseline
 from ...stepping.model import StepModel
 from ...stepping.step import Past, Step
+from .data import checked_weights
 from .recursion import Equation, Recursion, Term
 
-_DIFFERENCE = (1, -1)
+DIFFERENCE = (1, -1)
 _GAIN_FREQUENCIES = 501
 
 
@@ -99,9 +100,7 @@ class SETAR(StepModel):
                 "A model names its inputs: exog maps each name to its coefficients, and threshold_variable "
                 "is a name. The series themselves go to simulate, predict or forecast."
             )
-        weights = vector(threshold_weights, "threshold_weights")
-        if not weights.any():
-            raise ValueError("threshold_weights needs a weight other than zero.")
+        weights = frozen(checked_weights(threshold_weights))
         if not isinstance(baseline, Baseline | None):
             raise ValueError("baseline takes that of a fitted model, as in fit.model.baseline.")
         set_fields(
@@ -217,10 +216,7 @@ class SETAR(StepModel):
         return super().chain() if self.threshold_weights.tolist() == [1] else None
 
     def exact_steps(self) -> int:
-        if self.noise is not NORMAL:
-            return 1
-        own_lags = (term.lag for term in self.equation.switch if term.series is None and term.weight)
-        return min(own_lags, default=MAX_HORIZON)
+        return self._recursion.known_steps if self.noise is NORMAL else 1
 
     def components(self, frame: Floats, paths: Floats, exact: int) -> tuple[Floats, Floats]:
         frames = self._laid_out(frame, *paths.shape)
@@ -229,12 +225,9 @@ class SETAR(StepModel):
 
     def in_levels(self) -> "SETAR":
         arguments = self._arguments()
-        polynomials = (np.convolve([1, *-row[1:]], _DIFFERENCE) for row in self.coefficients)
-        arguments["coefficients"] = [
-            [row[0], *-levels[1:]] for row, levels in zip(self.coefficients, polynomials)
-        ]
+        arguments["coefficients"] = list(map(summed, self.coefficients))
         if self.threshold_variable is None:
-            arguments["threshold_weights"] = np.convolve(self.threshold_weights, _DIFFERENCE)
+            arguments["threshold_weights"] = np.convolve(self.threshold_weights, DIFFERENCE)
         if self.baseline:
             arguments["baseline"] = self.baseline.summed()
         return SETAR(**arguments)
@@ -282,6 +275,15 @@ class SETAR(StepModel):
 
     def __repr__(self) -> str:
         return f"SETAR({', '.join(f'{name}={value!r}' for name, value in self._arguments().items())})"
+
+
+def summed(coefficients: Floats) -> Floats:
+    """A regime's coefficients for the levels, from those for the changes: one row, or a row for each series."""
+    matrix = np.atleast_2d(coefficients)
+    width = len(matrix)
+    slopes = np.hstack([-np.eye(width), matrix[:, 1:], np.zeros((width, width))])
+    levels = np.hstack([matrix[:, :1], slopes[:, width:] - slopes[:, :-width]])
+    return levels.reshape(*coefficients.shape[:-1], -1)
 
 
 def least_delay(threshold_variable: str | None, weights: ArrayLike) -> int:

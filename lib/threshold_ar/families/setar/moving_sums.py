@@ -1,4 +1,4 @@
-"""Recognising a threshold variable as a moving sum of another series, such as its difference.
+"""Recognising a threshold variable as a moving sum of another series, such as its difference, or as a mix of several.
 
 Knowing the weights lets a fitted model make its own threshold variable when it runs forward.
 """
@@ -19,7 +19,6 @@ _DECIMALS = 4
 
 
 def moving_sum(x: Floats, weights: Weights) -> Floats:
-    """By the model's own arithmetic, so that ties fall on the same side."""
     return np.asarray(sum(weight * lagged(x, lag) for lag, weight in enumerate(weights) if weight))
 
 
@@ -36,7 +35,7 @@ def any_span(z: Floats, x: Floats) -> list[int]:
 
 def find_weights(z: Floats, x: Floats, spans: list[int], tolerance: float = EXACT) -> Weights | None:
     """The weights that make z a moving sum of x wherever both are known, or None."""
-    allowed = tolerance * (np.nanmax(z) - np.nanmin(z)) + _ROUND_OFF * np.nanmax(np.abs(z))
+    allowed = _allowed(z, tolerance)
     for span in spans:
         solution = _solve(z, x, span, allowed)
         if solution is None:
@@ -49,6 +48,22 @@ def find_weights(z: Floats, x: Floats, spans: list[int], tolerance: float = EXAC
             if any(weights) and np.nanmax(np.abs(moving_sum(x, weights) - z)) <= allowed:
                 return weights
     return None
+
+
+def find_mix(z: Floats, series: Floats, tolerance: float = EXACT) -> Weights | None:
+    """The weights that make z a sum of these columns wherever all are known, or None."""
+    known = ~np.isnan(z + series.sum(axis=1))
+    if known.sum() < 2 * series.shape[1] + 2:
+        return None
+    best = np.linalg.lstsq(series[known], z[known])[0]
+    for mix in (best.round(_DECIMALS), best):
+        if np.abs(series[known] @ mix - z[known]).max() <= _allowed(z, tolerance):
+            return tuple((mix + 0.0).tolist())
+    return None
+
+
+def _allowed(z: Floats, tolerance: float) -> float:
+    return float(tolerance * (np.nanmax(z) - np.nanmin(z)) + _ROUND_OFF * np.nanmax(np.abs(z)))
 
 
 def _solve(z: Floats, x: Floats, span: int, allowed: float) -> Floats | None:

@@ -1,10 +1,11 @@
-"""The compiled twin of ``SETAR.step``, and the two things that run it: paths, and exact steps ahead."""
+"""The compiled twin of ``SETAR.step``, for one equation or several: paths, and exact steps ahead."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.checks import MAX_HORIZON
 from ...core.compiled import kernel
 from ...core.types import Floats, Integers
 
@@ -27,6 +28,13 @@ class Equation(NamedTuple):
     @property
     def lags(self) -> int:
         return max((term.lag for terms in (self.switch, *self.slopes) for term in terms), default=0)
+
+
+class LinearForm(NamedTuple):
+    """Apart from constants and inputs, the series are ``slopes @ past + root @ shocks``."""
+
+    slopes: Floats  # on every series at lag 1, then at lag 2, ...
+    root: Floats
 
 
 class _Arrays(NamedTuple):
@@ -65,6 +73,16 @@ def _plus_terms(
 
 
 @kernel
+def _regimes(paths: Floats, lags: int, terms: Integers, switch: Floats, thresholds: Floats) -> Integers:
+    regimes = np.empty((len(paths), paths.shape[1] - lags, len(switch)), np.int64)
+    for path in range(len(paths)):
+        for t in range(lags, paths.shape[1]):
+            for e in range(len(switch)):
+                regimes[path, t - lags, e] = _regime(paths[path], t, terms, switch, thresholds, e)
+    return regimes
+
+
+@kernel
 def _solve(matrix: Floats, right: Floats) -> None:
     """Gauss-Jordan elimination in place; numba's own solver takes seconds to compile."""
     size = len(right)
@@ -95,7 +113,7 @@ def _advance(
     thresholds: Floats,
     intercepts: Floats,
     slopes: Floats,
-    scales: Floats,
+    loadings: Floats,
     coupling: Floats,
     coupled: bool,
 ) -> None:
@@ -108,7 +126,9 @@ def _advance(
         for t in range(first, first + steps):
             for e in range(equations):
                 regime = _regime(frame, t, terms, switch, thresholds, e)
-                start = intercepts[e, regime] + scales[e, regime] * shocks[path, t - first, e]
+                start = intercepts[e, regime]
+                for other in range(equations):
+                    start += loadings[e, regime, other] * shocks[path, t - first, other]
                 values[e] = _plus_terms(start, frame, t, terms, slopes, e, regime)
                 if coupled:
                     for other in range(equations):
@@ -159,9 +179,14 @@ def _exact_laws(
 
 
 class Recursion:
-    """Equations laid out as arrays. Equation e makes column e; the later columns are given inputs."""
+    """Equations laid out as arrays. Equation e makes column e; the later columns are given inputs.
 
-    def __init__(self, equations: Sequence[Equation], columns: Sequence[str | None]) -> None:
+    Each equation has noise of its own scale, unless ``roots`` gives each regime a matrix that mixes the shocks.
+    """
+
+    def __init__(
+        self, equations: Sequence[Equation], columns: Sequence[str | None], roots: Floats | None = None
+    ) -> None:
         self.lags = max(equation.lags for equation in equations)
         count = len(equations)
         regimes = max(len(equation.intercepts) for equation in equations)
@@ -178,7 +203,13 @@ class Recursion:
             for weights, terms in [(switch[e], equation.switch), *zip(slopes[e], equation.slopes)]:
                 for series, lag, weight in terms:
                     weights[e if series is None else columns.index(series), lag] += weight
-        if switch[:, :count, 0].any():
+        self._unit_loadings = np.repeat(np.eye(count)[:, None], regimes, axis=1)
+        self._loadings = self._unit_loadings * self._scales[:, :, None]
+        if roots is not None:
+            self._loadings = np.ascontiguousarray(roots.swapaxes(0, 1))
+        own_lags = np.flatnonzero(switch[:, :count].any(axis=(0, 1)))
+        self.known_steps = int(own_lags.min(initial=MAX_HORIZON))  # for which the past sets the regimes
+        if not self.known_steps:
             raise ValueError("In a closed loop, a regime cannot depend on a current value: use delay >= 1.")
         self._coupling = slopes[:, :, :count, 0].copy()  # the terms in each other's current values
         slopes[:, :, :count, 0] = 0
@@ -193,9 +224,9 @@ class Recursion:
 
     def run(self, paths: Floats, shocks: Floats, *, scaled: bool = True) -> Floats:
         """Fill in ``paths``, which has a frame for each path, and return its new values."""
-        scales = self._scales if scaled else np.ones_like(self._scales)
+        loadings = self._loadings if scaled else self._unit_loadings
         shocks = np.require(shocks, float, ["C", "W"])
-        _advance(paths, shocks, *self._arrays, scales, self._coupling, bool(self._coupling.any()))
+        _advance(paths, shocks, *self._arrays, loadings, self._coupling, bool(self._coupling.any()))
         return paths[:, self.lags :, : shocks.shape[2]]
 
     def exact_laws(self, paths: Floats, exact: int) -> tuple[Floats, Floats]:
@@ -204,3 +235,18 @@ class Recursion:
         With delay d the next d regimes are already known, so with normal noise the next d values are normal.
         """
         return _exact_laws(paths, self.lags, exact, *self._arrays, self._scales)
+
+    def regimes(self, paths: Floats) -> Integers:
+        """Of each equation at each row after the lags, with the axes (path, step, equation); -1 if unknown."""
+        return _regimes(paths, self.lags, *self._arrays[:3])
+
+    def linear_form(self, regimes: Integers) -> LinearForm:
+        """The step while each equation is in its given regime, solved for the current values."""
+        count = len(regimes)
+        each = np.arange(count), regimes
+        slopes = np.zeros((count, max(self.lags, 1), count))
+        for (column, lag), by_equation in zip(self._arrays.terms, self._arrays.slopes[each].T):
+            if column < count:
+                slopes[:, lag - 1, column] = by_equation
+        solver = np.linalg.inv(np.eye(count) - self._coupling[each])
+        return LinearForm(solver @ slopes.reshape(count, -1), solver @ self._loadings[each])

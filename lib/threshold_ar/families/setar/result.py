@@ -46,7 +46,7 @@ _JSON_FIELDS = (
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class SETARFit(StepFit):
+class SETARFit(StepFit[Forecast]):
     """The result of ``fit_setar``, and a ``Fit``. Sequences have one entry per regime, lowest first.
 
     Attributes

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from ...core.compiled import Result, threaded_map
 from ...core.types import Floats, Integers
 from ...errors import NoSplitError
 from . import sweep
-from .design import Design, Sizes
+from .design import Design, Scores, Sizes
 
-PENALTIES = {"aic": sweep.AIC, "bic": sweep.BIC, "ssr": sweep.PLAIN_RSS}
+_PENALTIES = {"aic": sweep.AIC, "bic": sweep.BIC, "ssr": sweep.PLAIN_RSS, "logdet": sweep.PLAIN_RSS}
 _THREE_REGIME_WORK = 2e11  # multiplications: some minutes
 _THREADS_PAY_OVER_DELAYS = 500_000  # multiplications
 _THREADS_PAY_OVER_ENDS = 50_000  # rows
@@ -39,23 +38,40 @@ class Search:
 
     @property
     def penalty(self) -> float:
-        return PENALTIES[self.criterion]
+        return _PENALTIES[self.criterion]
 
     @property
     def chooses_orders(self) -> bool:
         return any(sizes.fewest < sizes.most for sizes in self.sizes)
+
+    def value(self, design: Design, scores: Floats) -> Floats:
+        """The criterion, from the sum of the regimes' scores. It is infinite where a regime is singular."""
+        if scores.ndim == 1:
+            return scores
+        if self.criterion == "ssr":
+            values = np.diagonal(scores, axis1=1, axis2=2) @ design.scale[: scores.shape[1]] ** 2
+        else:
+            values = len(design.rows) * sweep.log_determinants(scores / len(design.rows))
+        return np.where(np.isnan(values), np.inf, values)
 
     def fewest_rows(self, total: int) -> list[int]:
         trimmed = math.ceil(self.trim * total - _ROUND_OFF)
         return [max(trimmed, 2 * sizes.most + 1, 2) for sizes in self.sizes]
 
     def seconds(self, design: Design) -> float:
-        """Roughly how long it takes on one core."""
+        """Roughly how long a fit takes on one core."""
+        return _FIT_SECONDS + self.sweep_seconds(design)
+
+    def sweep_seconds(self, design: Design) -> float:
+        """The same for the choice alone."""
         rows = len(design.rows)
         sweeps = 1 if self.thresholds is not None else 2 if len(self.sizes) == 2 else rows / 6
-        per_sweep = _SWEEP_SECONDS + rows * _ROW_SECONDS * (len(design.regressors) + 6) ** 2
+        per_sweep = (
+            _SWEEP_SECONDS
+            + rows * _ROW_SECONDS * (len(design.regressors) + 5 * design.data.responses + 1) ** 2
+        )
         delays = len(design.delays) if len(self.sizes) > 1 else 1
-        return _FIT_SECONDS + (1 + delays * sweeps) * per_sweep
+        return (1 + delays * sweeps) * per_sweep
 
     def describe(self, design: Design) -> str:
         """What is left to choose, in words."""
@@ -71,13 +87,6 @@ class Search:
         return "; ".join(parts)
 
 
-class Scores(NamedTuple):
-    """A regime's best score at each split, and the number of regressors that gives it."""
-
-    scores: Floats
-    sizes: Integers
-
-
 @dataclass(frozen=True)
 class Choice:
     score: float  # on the design's scaled data
@@ -85,6 +94,7 @@ class Choice:
     thresholds: tuple[float, ...]
     sizes: tuple[int, ...]
     by_delay: Mapping[int, float] = field(default_factory=dict, compare=False)  # the best score at each
+    met_singular: bool = False  # whether a split was passed over, since a regime had no noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,10 +162,9 @@ def outer_scores(design: Design, search: Search, splits: Splits) -> tuple[Scores
 
     def from_end(is_lowest: bool) -> Scores:
         if is_lowest:
-            swept = design.sweep(splits.rows, splits.counts, search.sizes[0], search.penalty)
-            return Scores(swept.scores, swept.sizes)
+            return design.scores(splits.rows, splits.counts, search.sizes[0], search.penalty)
         above = len(splits.rows) - splits.counts
-        swept = design.sweep(splits.rows[::-1], above[::-1], search.sizes[-1], search.penalty)
+        swept = design.scores(splits.rows[::-1], above[::-1], search.sizes[-1], search.penalty)
         return Scores(swept.scores[::-1], swept.sizes[::-1])
 
     worthwhile = len(design.delays) == 1 and len(splits.rows) > _THREADS_PAY_OVER_ENDS
@@ -165,17 +174,15 @@ def outer_scores(design: Design, search: Search, splits: Splits) -> tuple[Scores
 
 def _given_thresholds(design: Design, search: Search, delay: int) -> Choice | None:
     assert search.thresholds is not None
-    score = 0.0
-    sizes = []
-    for rows, (fewest, most, own) in zip(rows_by_regime(design, delay, search.thresholds), search.sizes):
-        if len(rows) <= fewest + design.intercept:
+    parts = []
+    for rows, sizes in zip(rows_by_regime(design, delay, search.thresholds), search.sizes):
+        if len(rows) < sizes.fewest + design.intercept + design.data.responses:
             return None
         # With too few rows a coefficient, AIC runs to the largest order whatever the data.
-        affordable = max(fewest, min(most, (len(rows) - 1) // 2))
-        swept = design.sweep(rows, [len(rows)], Sizes(fewest, affordable, own), search.penalty)
-        score += swept.scores[0]
-        sizes.append(int(swept.sizes[0]))
-    return Choice(score, delay, tuple(search.thresholds), tuple(sizes))
+        affordable = max(sizes.fewest, min(sizes.most, (len(rows) - 1) // 2))
+        parts.append(design.scores(rows, [len(rows)], sizes._replace(most=affordable), search.penalty))
+    [score] = search.value(design, np.sum([part.scores for part in parts], axis=0))
+    return Choice(score, delay, tuple(search.thresholds), tuple(int(part.sizes[0]) for part in parts))
 
 
 def _two_regimes(design: Design, search: Search, delay: int) -> Choice | None:
@@ -183,11 +190,10 @@ def _two_regimes(design: Design, search: Search, delay: int) -> Choice | None:
     if not len(splits.counts):
         return None
     low, high = outer_scores(design, search, splits)
-    scores = low.scores + high.scores
+    scores = search.value(design, low.scores + high.scores)
     best = int(np.argmin(scores))
-    return Choice(
-        scores[best], delay, (splits.thresholds[best],), (int(low.sizes[best]), int(high.sizes[best]))
-    )
+    sizes = int(low.sizes[best]), int(high.sizes[best])
+    return Choice(scores[best], delay, (splits.thresholds[best],), sizes, met_singular=scores.max() == np.inf)
 
 
 def _three_regimes(design: Design, search: Search, delay: int) -> Choice | None:
@@ -203,18 +209,19 @@ def _three_regimes(design: Design, search: Search, delay: int) -> Choice | None:
         )
     low, high = outer_scores(design, search, splits)
     first_upper = np.searchsorted(counts, counts + search.fewest_rows(total)[1])
-    best = None
+    best, met_singular = None, False
     for lower in np.flatnonzero(first_upper < len(counts)):
         uppers = slice(first_upper[lower], None)
         above = splits.rows[counts[lower] :]
-        middle = design.sweep(above, counts[uppers] - counts[lower], search.sizes[1], search.penalty)
-        offset = int(np.argmin(middle.scores + high.scores[uppers]))
-        upper = first_upper[lower] + offset
-        score = low.scores[lower] + middle.scores[offset] + high.scores[upper]
+        middle = design.scores(above, counts[uppers] - counts[lower], search.sizes[1], search.penalty)
+        scores = search.value(design, low.scores[lower] + middle.scores + high.scores[uppers])
+        offset = int(np.argmin(scores))
+        upper, score = first_upper[lower] + offset, scores[offset]
+        met_singular |= scores.max() == np.inf
         if best is None or score < best.score:
             sizes = (int(low.sizes[lower]), int(middle.sizes[offset]), int(high.sizes[upper]))
             best = Choice(score, delay, (splits.thresholds[lower], splits.thresholds[upper]), sizes)
-    return best
+    return best and replace(best, met_singular=met_singular)
 
 
 def _why_no_split(design: Design, search: Search) -> tuple[str, str]:
@@ -225,7 +232,7 @@ def _why_no_split(design: Design, search: Search) -> tuple[str, str]:
         have += f" and {design.dropped:,} rows with missing values"
     if search.thresholds is not None:
         counts = [len(rows) for rows in rows_by_regime(design, delay, search.thresholds)]
-        needed = [sizes.fewest + design.intercept + 1 for sizes in search.sizes]
+        needed = [sizes.fewest + design.intercept + design.data.responses for sizes in search.sizes]
         return (
             f"Too few rows for a regime: {have}, and at delay {delay} the regimes get {counts} "
             f"but need {needed}.",

@@ -12,6 +12,7 @@ from ...core.types import Floats, Integers
 
 # Columns are scaled to unit size, so a squared entry below this is round-off from an exact dependence.
 NEGLIGIBLE = 1e-24
+NO_NOISE = 1e-20  # a mean square: what is left of a response that other columns give exactly
 _BLOCK = 32
 # Penalties. A positive one is the cost of a coefficient.
 AIC = 2.0
@@ -88,6 +89,93 @@ def sweep(
                     lowest, best = rss * discount, k
         scores[stop], counts[stop] = seen * np.log(lowest / seen) + cost * last, best - intercept
     return scores, counts, d, r
+
+
+@kernel(inline="always")
+def _add_products(products: Floats, d: Floats, r: Floats, row: int) -> None:
+    """Add what one row of the factor holds of the responses, which are its last columns."""
+    first = len(d) - len(products)
+    for a in range(len(products)):
+        weighted = d[row] * (1.0 if first + a == row else r[row, first + a])
+        for b in range(len(products)):
+            products[a, b] += weighted * (1.0 if first + b == row else r[row, first + b])
+
+
+@kernel(inline="always")
+def _log_determinant(products: Floats, work: Floats) -> float:
+    total = 0.0
+    for a in range(len(products)):
+        for b in range(a + 1):
+            entry = products[a, b]
+            for c in range(b):
+                entry -= work[a, c] * work[b, c] * work[c, c]
+            work[a, b] = entry if a == b else entry / work[b, b]
+        total += np.log(work[a, a])
+    return total
+
+
+@kernel
+def log_determinants(matrices: Floats) -> Floats:
+    """Of small symmetric matrices, for which NumPy's routine is mostly overhead."""
+    logs, work = np.empty(len(matrices)), np.empty(matrices.shape[1:])
+    for i in range(len(matrices)):
+        logs[i] = _log_determinant(matrices[i], work)
+    return logs
+
+
+@kernel(fastmath={"contract"})
+def joint_sweep(
+    values: Floats,
+    rows: Integers,
+    offsets: Integers,
+    intercept: int,
+    responses: int,
+    stops: Integers,
+    fewest: int,
+    stride: int,
+    penalty: float,
+) -> tuple[Floats, Integers, Floats]:
+    """As ``sweep``, for several responses. The determinant of their residuals' products takes the RSS's place.
+
+    Regressors are dropped ``stride`` at a time. Returns the best score and its number of regressors at each stop,
+    and the products with every regressor. Where those are singular the score is infinite: it would win any search.
+    """
+    size = intercept + len(offsets)
+    first = size - responses
+    d, r, x = np.zeros(size), np.zeros((size, size)), np.ones(size)
+    scores, counts = np.full(len(stops), np.inf), np.full(len(stops), first - intercept)
+    full = np.zeros((len(stops), responses, responses))
+    products, work = np.empty((responses, responses)), np.empty((responses, responses))
+    seen = 0
+    for stop in range(len(stops)):
+        while seen < stops[stop]:
+            x[0] = 1.0
+            for i in range(len(offsets)):
+                x[intercept + i] = values[np.uint64(rows[seen] + offsets[i])]
+            seen += 1
+            _add_row(d, r, x, seen)
+        products[:], smallest = 0.0, np.inf
+        for row in range(first, size):
+            _add_products(products, d, r, row)
+            smallest = min(smallest, d[row])
+        for a in range(responses):
+            for b in range(responses):
+                full[stop, a, b] = products[a, b]
+        if smallest <= NO_NOISE * seen:
+            continue
+        if penalty == PLAIN_RSS:
+            scores[stop] = 0.0
+            continue
+        log_rows = np.log(seen)
+        cost = responses * (log_rows if penalty == BIC else penalty)
+        for kept in range(first, intercept + fewest - 1, -1):
+            if kept < first:
+                _add_products(products, d, r, kept)
+            if (kept - intercept - fewest) % stride == 0:
+                score = seen * (_log_determinant(products, work) - responses * log_rows) + cost * kept
+                if score <= scores[stop]:
+                    scores[stop], counts[stop] = score, kept - intercept
+    return scores, counts, full
 
 
 @kernel

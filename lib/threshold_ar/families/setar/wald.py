@@ -10,6 +10,7 @@ from ...core.checks import MAX_REPLICATES, one_of, whole
 from ...core.types import Seed
 from ...seam.evidence import LinearityTest
 from ...stepping.resampling import Regenerator, attempts
+from .bootstrap import Bootstrap
 from .design import Sizes
 from .estimate import INTERCEPT, Estimate
 from .search import Search
@@ -81,5 +82,4 @@ def _bootstrap(
         refit = estimate.again(series.draw(rng, wild=wild))
         return _statistic(refit, _every_term(refit), wild).value
 
-    draws = np.array(attempts(replicate, count))
-    return (1 + int(np.sum(draws >= observed))) / (1 + count)
+    return Bootstrap(observed, np.array(attempts(replicate, count))).p_value

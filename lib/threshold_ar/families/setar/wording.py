@@ -5,16 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...core.text import Equation, Term, regime_conditions, regime_names, time_span
-from .data import Data, lag_label
+from ...core.text import Equation, Term, lag_label, regime_conditions, regime_names, time_span
+from .data import Data
+from .design import Design
 from .estimate import INTERCEPT, Estimate
+from .search import Search
 from .sweep import NEGLIGIBLE
 
 NOT_BY_AIC = (
     "AIC and BIC cannot compare a threshold model with a linear one: they charge nothing for the threshold, "
     "and favour one even in pure noise. A test of linearity can."
 )
-_CRITERIA = {"aic": "minimum AIC", "bic": "minimum BIC", "ssr": "least squares"}
+_CRITERIA = {
+    "aic": "minimum AIC",
+    "bic": "minimum BIC",
+    "ssr": "least squares",
+    "logdet": "least log determinant",
+}
 _NO_ERROR = 100 * NEGLIGIBLE  # a mean square, on the scaled data
 _MEANS_SHOWN = 24
 
@@ -30,7 +37,7 @@ def faults(estimate: Estimate) -> list[str]:
 
 
 def heading(estimate: Estimate) -> list[str]:
-    design, model, sample = estimate.design, estimate.model, estimate.design.data.sample
+    model = estimate.model
     orders = ", ".join(map(str, model.orders))
     kind = "TARSO" if model.inputs else "SETAR"
     title = (
@@ -38,20 +45,25 @@ def heading(estimate: Estimate) -> list[str]:
         if model.regimes > 1
         else f"AR({orders})"
     )
-    rows = f"Sample: {len(design.rows):,} rows, {time_span(sample.index[design.rows[[0, -1]]])}"
-    if design.dropped:
-        rows += f"; rows dropped for missing values: {design.dropped:,}"
-    lines = [f"{title}, fitted to {sample.names[0]}", rows]
-    if searched := estimate.search.describe(design):
-        lines.append(f"Chosen by {_CRITERIA[estimate.search.criterion]}: {searched}")
-    return lines
+    fitted = f"{title}, fitted to {estimate.design.data.sample.names[0]}"
+    return [fitted, *sample_and_search(estimate.design, estimate.search)]
+
+
+def sample_line(design: Design) -> str:
+    line = f"Sample: {len(design.rows):,} rows, {time_span(design.data.sample.index[design.rows[[0, -1]]])}"
+    return line + (f"; rows dropped for missing values: {design.dropped:,}" if design.dropped else "")
+
+
+def sample_and_search(design: Design, search: Search) -> list[str]:
+    searched = search.describe(design)
+    return [sample_line(design), *[f"Chosen by {_CRITERIA[search.criterion]}: {searched}"] * bool(searched)]
 
 
 def equations(estimate: Estimate, tables: Sequence[pd.DataFrame]) -> list[str | Equation]:
     """``tables`` has each regime's estimates and standard errors, by term."""
     data, model = estimate.design.data, estimate.model
     conditions = regime_conditions(data.formula(model.delay), model.thresholds)
-    lines: list[str | Equation] = [*_baseline(data)]
+    lines: list[str | Equation] = [*baseline_lines(data)]
     for j, regime in enumerate(regime_names(model.regimes)):
         if lines:
             lines.append("")
@@ -62,7 +74,7 @@ def equations(estimate: Estimate, tables: Sequence[pd.DataFrame]) -> list[str | 
     return lines
 
 
-def _baseline(data: Data) -> list[str]:
+def baseline_lines(data: Data) -> list[str]:
     baseline = data.baseline
     if baseline is None:
         return []

@@ -1,7 +1,7 @@
 """Scoring a forecasting method on data that it has not seen, from a rolling origin."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,22 +11,23 @@ from scipy.special import stdtr
 
 from .core.checks import tail_share, whole
 from .core.paired import paired
+from .core.sample import read_outputs
 from .core.series import named_columns
-from .core.timeline import Timeline, match_input, read_series
-from .core.types import Floats, SeriesLike, TableLike
-from .density.forecast import Forecast
+from .core.timeline import Timeline, match_input
+from .core.types import Floats, Labelled, TableLike
+from .density.forecast import AnyForecast
 from .errors import DataWarning, warn
 from .seam.fit import Fit
 from .stepping.dynamics import Dynamics
 
 
 class Forecaster(Protocol):
-    def forecast(self, steps: int, /) -> Forecast: ...
+    def forecast(self, steps: int, /) -> AnyForecast: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """``forecasts`` has a row per origin and horizon.
+    """``forecasts`` has a row per origin and horizon, and per series if there are several.
 
     Its columns are the ``actual`` value, the ``mean`` forecast, the ``log_score``, and ``below``: the probability
     that the forecast gave to a value at or below the actual one.
@@ -41,7 +42,7 @@ class Backtest:
         of central intervals at ``level`` that held the actual value."""
         tail = tail_share(self.level)
         table = _each_score(self.forecasts).assign(covered=self.forecasts["below"].between(tail, 1 - tail))
-        return table.groupby("horizon").agg(
+        return table.groupby(_groups(table)).agg(
             forecasts=("mse", "size"),
             mse=("mse", "mean"),
             log_score=("log_score", "mean"),
@@ -57,7 +58,7 @@ class Backtest:
         Returns
         -------
         pandas.DataFrame
-            For each score and horizon: the ``difference``, its ``standard error`` and a ``p-value``. Lower
+            For each score, any series, and horizon: the ``difference``, its ``standard error`` and a ``p-value``. Lower
             ``mse`` and higher ``log_score`` are better. Too few forecasts give NaN.
         """
         shared = self.forecasts.index.intersection(other.forecasts.index, sort=False)
@@ -68,12 +69,16 @@ class Backtest:
             )
         gaps = _each_score(self.forecasts.loc[shared]) - _each_score(other.forecasts.loc[shared])
         rows = {
-            (score, horizon): _tested(own.to_numpy(), horizon)
-            for score, column in gaps.items()
-            for horizon, own in column.groupby("horizon")
+            (score, *group): _tested(own[score].to_numpy(), horizon=group[-1])
+            for score in gaps
+            for group, own in gaps.groupby(_groups(gaps))
         }
         table = pd.DataFrame(rows, ["difference", "standard error", "p-value"]).T
-        return table.rename_axis(["score", "horizon"])
+        return table.rename_axis(["score", *_groups(gaps)])
+
+
+def _groups(forecasts: pd.DataFrame) -> list[str]:
+    return [level for level in ("series", "horizon") if level in forecasts.index.names]
 
 
 def _each_score(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +96,7 @@ def _tested(gaps: Floats, horizon: int) -> list[float]:
 
 
 def backtest(
-    y: SeriesLike,
+    y: TableLike,
     fit: Callable[..., Forecaster],
     first: int,
     steps: int = 1,
@@ -105,9 +110,9 @@ def backtest(
     Parameters
     ----------
     y
-        The series. Missing values are not scored, and an origin is skipped if the model needs one of them. A fit
-        in continuous time forecasts the true times of the next values; any other counts rows, with a warning
-        if the times are uneven.
+        The series, or a table of several, which are scored one by one. Missing values are not scored, and an
+        origin is skipped if the model needs one of them. A fit in continuous time forecasts the true times of the
+        next values; any other counts rows, with a warning if the times are uneven.
     fit
         Takes the series up to an origin and returns anything with a ``forecast(steps)``, such as
         ``lambda past: ta.fit_setar(past, order=2)``.
@@ -134,17 +139,19 @@ def backtest(
     horizon
     1               14  0.005      0.636       1.0
     """
-    series, timeline = read_series(y, in_steps=True)
+    sample = read_outputs(y)
+    series, timeline = sample.y, sample.timeline
     first = whole(first, "first", 1, len(series) - 1)
     steps = whole(steps, "steps", 1)
     tail_share(level)
     inputs = _aligned(exog, timeline)
     wants_inputs = exog is not None and _takes_two(fit)
-    rows, counted_rows = {}, False
+    rows: dict[tuple[Hashable, int, str], list[float]] = {}
+    counted_rows = False
     for seen in range(first, len(series)):
         past, future = series.iloc[:seen], series.iloc[seen : seen + steps]
         origin = past.index[-1]
-        if np.isnan(past.iloc[-1]):
+        if np.isnan(sample.values[seen - 1]).any():
             continue
         options: dict[str, Any] = {"estimation_error": True} if estimation_error else {}
         try:
@@ -159,23 +166,36 @@ def backtest(
                 counted_rows = True
         except ValueError as error:
             raise ValueError(f"The forecast from {origin} failed. {error}") from error
-        for horizon, actual in enumerate(future, 1):
-            density = forecast.density(horizon)
-            with np.errstate(divide="ignore"):
-                rows[origin, horizon] = [
-                    actual,
-                    density.mean,
-                    np.log(density.pdf(actual)),
-                    density.cdf(actual),
-                ]
+        rows |= {(origin, horizon, name): row for horizon, name, row in _scored(forecast, future)}
     if not rows:
         raise ValueError(
             "No forecast could be made: every origin follows a missing value. Give a smaller first."
         )
     if counted_rows:
         warn(timeline.notes, DataWarning)
-    table = pd.DataFrame(rows, ["actual", "mean", "log_score", "below"]).T.rename_axis(["origin", "horizon"])
+    table = pd.DataFrame(rows, ["actual", "mean", "log_score", "below"]).T.rename_axis(
+        ["origin", "horizon", "series"]
+    )
+    if sample.width == 1:
+        table = table.droplevel("series")
     return Backtest(table.dropna(subset="actual"), level)
+
+
+def _scored(forecast: AnyForecast, future: Labelled) -> Iterator[tuple[int, str, list[float]]]:
+    """Each horizon and series, with its row of the table."""
+    is_table = isinstance(future, pd.DataFrame)
+    if is_table != isinstance(forecast, Mapping) or (
+        is_table and not set(forecast.by_series()) <= set(future)
+    ):
+        raise ValueError(
+            "The fit does not forecast the series of y. Give y the columns that it is fitted to."
+        )
+    for name, own in forecast.items() if isinstance(forecast, Mapping) else [("", forecast)]:
+        for horizon, actual in enumerate(future[name] if is_table else future, 1):
+            density = own.density(horizon)
+            with np.errstate(divide="ignore"):
+                log_score = np.log(density.pdf(actual))
+            yield horizon, name, [actual, density.mean, log_score, density.cdf(actual)]
 
 
 def _aligned(exog: "TableLike | None", timeline: Timeline) -> pd.DataFrame:
@@ -197,12 +217,12 @@ def _future_inputs(fitted: Forecaster, future: pd.DataFrame) -> dict[str, Any]:
     return {"exog": {name: future[name].to_numpy() for name in names}} if names else {}
 
 
-def _lacks_lags(fitted: Forecaster, past: pd.Series) -> bool:
+def _lacks_lags(fitted: Forecaster, past: Labelled) -> bool:
     if not (isinstance(fitted, Fit) and isinstance(fitted.model, Dynamics)):
         return False
-    return bool(past.iloc[len(past) - fitted.model.lags :].hasnans)
+    return bool(past.iloc[len(past) - fitted.model.lags :].isna().any(axis=None))
 
 
-def _keeps_time(fit: Fit, past: pd.Series) -> bool:
+def _keeps_time(fit: Fit, past: Labelled) -> bool:
     """Whether a fit can forecast any time, and was given the times of the series."""
     return fit.model.continuous_time and fit.sample.index[-1:].equals(past.index[-1:])

@@ -2,15 +2,17 @@
 
 import base64
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal
+from itertools import cycle
+from typing import Any, Literal, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
@@ -25,6 +27,7 @@ MARKERS = "o^sDvP"
 WIDTH = 8.0  # inches
 DOTS_PER_INCH = 130
 _FAN_SHADES = ("#D5E8F3", "#A3CCE3", "#66AAD1")  # from the widest band in
+_SHARED_HEIGHT = 0.75  # of a row of panels among several, over its height alone
 _FAN_HISTORY = 40  # the fewest past values shown
 _BAND = 1.96  # standard deviations
 _MOST_POINTS = 20_000  # more would only be slower to draw
@@ -49,6 +52,20 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
 }
+
+
+class Predicted(NamedTuple):
+    y: pd.Series
+    fitted: pd.Series
+    regime: Integers  # of each fitted value
+
+
+class Checked(NamedTuple):
+    """Each correlogram has its values at lags 1, 2, ..., and their standard deviations under independence."""
+
+    name: str
+    innovations: Floats
+    correlograms: Mapping[str, tuple[Floats, Floats]]
 
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
@@ -87,49 +104,75 @@ def _time_label(index: pd.Index) -> str:
     return str(index.name or "time")
 
 
-def plot_fit(y: pd.Series, fitted: pd.Series, regime: Integers, names: Sequence[str]) -> Figure:
+def _height(alone: float, rows: int) -> float:
+    """Of a figure with a row of panels for each series."""
+    return alone if rows == 1 else _SHARED_HEIGHT * alone * rows
+
+
+def plot_fit(series: Sequence[Predicted], regimes: Sequence[str]) -> Figure:
+    count = len(series)
+    with _panels(2 * count, 1, _height(4.6, count), sharex=True, height_ratios=[2, 1] * count) as (
+        figure,
+        axes,
+    ):
+        for predicted, (top, bottom) in zip(series, axes.reshape(count, 2)):
+            label = _draw_fit(top, bottom, predicted, regimes)
+        axes[-1].set(xlabel=label)
+        legend_above(figure)
+    return figure
+
+
+def _draw_fit(top: Axes, bottom: Axes, predicted: Predicted, names: Sequence[str]) -> str:
+    """Returns the label for the axis of time."""
+    y, fitted, regime = predicted
     every = len(y) // _MOST_POINTS + 1
     label = _time_label(y.index) + (f" (one value in {every:,} is drawn)" if every > 1 else "")
     if every > 1:
         fitted, regime = fitted.iloc[::every], regime[::every]
         y = y.loc[fitted.index]
-    with _panels(2, 1, 4.6, sharex=True, height_ratios=[2, 1]) as (figure, (top, bottom)):
-        size = 3.5 if len(y) < _MANY_POINTS else 1.2
-        top.plot(_times(y.index), fitted.reindex(y.index), color=GREY, lw=1, label="one-step prediction")
-        observed = y.reindex(fitted.index)
-        for j, name in enumerate(names):
-            rows = np.asarray(regime == j)
-            times = _times(fitted.index[rows])
-            style = {"marker": MARKERS[j % 6], "color": COLOURS[j % 6], "ms": size, "ls": ""}
-            top.plot(times, observed[rows], label=f"{name} regime" if len(names) > 1 else "data", **style)
-            bottom.plot(times, (observed - fitted)[rows], **style)
-        bottom.axhline(0, color=GREY, lw=0.8)
-        top.set(ylabel=str(y.name))
-        bottom.set(xlabel=label, ylabel="residual")
+    size = 3.5 if len(y) < _MANY_POINTS else 1.2
+    top.plot(_times(y.index), fitted.reindex(y.index), color=GREY, lw=1, label="one-step prediction")
+    observed = y.reindex(fitted.index)
+    for j, name in enumerate(names):
+        rows = np.asarray(regime == j)
+        times = _times(fitted.index[rows])
+        style: dict[str, Any] = {"marker": MARKERS[j % 6], "color": COLOURS[j % 6], "ms": size, "ls": ""}
+        top.plot(times, observed[rows], label=f"{name} regime" if len(names) > 1 else "data", **style)
+        bottom.plot(times, (observed - fitted)[rows], **style)
+    bottom.axhline(0, color=GREY, lw=0.8)
+    top.set(ylabel=str(y.name))
+    bottom.set(ylabel="residual")
+    return label
+
+
+def plot_diagnostics(series: Sequence[Checked]) -> Figure:
+    rows, columns = len(series), len(series[0].correlograms) + 1
+    with _panels(rows, columns, _height(2.9, rows), squeeze=False) as (figure, grid):
+        for checked, [*panels, last] in zip(series, grid):
+            for axes, (name, correlogram) in zip(panels, checked.correlograms.items()):
+                _draw_correlogram(axes, name, *correlogram)
+            _draw_quantiles(last, checked.innovations)
+            panels[0].set(ylabel=checked.name if rows > 1 else "")
         legend_above(figure)
     return figure
 
 
-def plot_diagnostics(errors: Floats, correlograms: Mapping[str, tuple[Floats, Floats]]) -> Figure:
-    """Each correlogram has its values at lags 1, 2, ..., and their standard deviations under independence."""
-    with _panels(1, len(correlograms) + 1, 2.9) as (figure, [*panels, last]):
-        for axes, (name, (values, spread)) in zip(panels, correlograms.items()):
-            lags, limit = np.arange(1, len(values) + 1), _BAND * spread
-            axes.fill_between(
-                lags, -limit, limit, color=_FAN_SHADES[0], label="95% range for independent noise"
-            )
-            axes.vlines(lags, 0, values, color=BLUE, lw=2)
-            axes.axhline(0, color=GREY, lw=0.8)
-            axes.set(title=f"correlations of {name}", xlabel="lag")
-            axes.locator_params("x", integer=True)
-        normal = ndtri((np.arange(len(errors)) + 0.5) / len(errors))
-        # Evenly along the axis, which keeps every value in the tails.
-        shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], _QUANTILES_SHOWN)))
-        last.axline((0, 0), slope=1, color=GREY, lw=0.8)
-        last.plot(normal[shown], np.sort(errors)[shown], "o", ms=2.5)
-        last.set(title="innovations, in order of size", xlabel="normal quantile")
-        legend_above(figure)
-    return figure
+def _draw_correlogram(axes: Axes, name: str, values: Floats, spread: Floats) -> None:
+    lags, limit = np.arange(1, len(values) + 1), _BAND * spread
+    axes.fill_between(lags, -limit, limit, color=_FAN_SHADES[0], label="95% range for independent noise")
+    axes.vlines(lags, 0, values, color=BLUE, lw=2)
+    axes.axhline(0, color=GREY, lw=0.8)
+    axes.set(title=f"correlations of {name}", xlabel="lag")
+    axes.locator_params("x", integer=True)
+
+
+def _draw_quantiles(axes: Axes, errors: Floats) -> None:
+    normal = ndtri((np.arange(len(errors)) + 0.5) / len(errors))
+    # Evenly along the axis, which keeps every value in the tails.
+    shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], _QUANTILES_SHOWN)))
+    axes.axline((0, 0), slope=1, color=GREY, lw=0.8)
+    axes.plot(normal[shown], np.sort(errors)[shown], "o", ms=2.5)
+    axes.set(title="innovations, in order of size", xlabel="normal quantile")
 
 
 def plot_density(x: Floats, heights: Floats, region: Sequence[tuple[float, float]], level: float) -> Figure:
@@ -147,6 +190,19 @@ def plot_density(x: Floats, heights: Floats, region: Sequence[tuple[float, float
 
 def plot_fan(history: pd.Series, quantiles: pd.DataFrame) -> Figure:
     """``quantiles`` has a column for each share, increasing, and in pairs about the median."""
+    return plot_fans([(history, quantiles)])
+
+
+def plot_fans(series: Sequence[tuple[pd.Series, pd.DataFrame]]) -> Figure:
+    with _panels(len(series), 1, _height(3.2, len(series)), sharex=True, squeeze=False) as (figure, grid):
+        for (history, quantiles), [axes] in zip(series, grid):
+            _draw_fan(axes, history, quantiles)
+        axes.set(xlabel=_time_label(quantiles.index))
+        legend_above(figure, 5)
+    return figure
+
+
+def _draw_fan(axes: Axes, history: pd.Series, quantiles: pd.DataFrame) -> None:
     recent = history.iloc[-max(_FAN_HISTORY, 3 * len(quantiles)) :]
     timeline = Timeline.of(history.index)
     if not timeline.continues and quantiles.index.equals(timeline.following(len(quantiles))):
@@ -154,17 +210,14 @@ def plot_fan(history: pd.Series, quantiles: pd.DataFrame) -> Figure:
     if len(recent):  # the fan opens from the last value
         start = pd.DataFrame(recent.iloc[-1], recent.index[-1:], quantiles.columns)
         quantiles = pd.concat([start.rename_axis(quantiles.index.name), quantiles])
-    with _panels(1, 1, 3.2) as (figure, axes):
-        times = _times(quantiles.index)
-        axes.plot(_times(recent.index), recent, "o-", color=INK, lw=0.8, ms=2.5, label="data")
-        for k, shade in enumerate(_FAN_SHADES):
-            level = 1 - 2 * quantiles.columns[k]
-            lower, upper = quantiles.iloc[:, k], quantiles.iloc[:, -1 - k]
-            axes.fill_between(times, lower, upper, color=shade, lw=0, label=f"central {level:.0%}")
-        axes.plot(times, quantiles[0.5], color=VERMILION, label="median")
-        axes.set(xlabel=_time_label(quantiles.index), ylabel=str(history.name or "value"))
-        legend_above(figure, 5)
-    return figure
+    times = _times(quantiles.index)
+    axes.plot(_times(recent.index), recent, "o-", color=INK, lw=0.8, ms=2.5, label="data")
+    for k, shade in enumerate(_FAN_SHADES):
+        level = 1 - 2 * quantiles.columns[k]
+        lower, upper = quantiles.iloc[:, k], quantiles.iloc[:, -1 - k]
+        axes.fill_between(times, lower, upper, color=shade, lw=0, label=f"central {level:.0%}")
+    axes.plot(times, quantiles[0.5], color=VERMILION, label="median")
+    axes.set(ylabel=str(history.name or "value"))
 
 
 def plot_smooth(y: pd.Series, smooth: pd.DataFrame, level: float) -> Figure:
@@ -200,6 +253,16 @@ def plot_profile(
     return figure
 
 
+def plot_transition(weight: Callable[[Floats], Floats], z: Floats, label: str) -> Figure:
+    with _panels(1, 1, 3.0) as (figure, axes):
+        x, shown = np.linspace(z.min(), z.max(), _MANY_POINTS), z[:: len(z) // _QUANTILES_SHOWN + 1]
+        axes.plot(x, weight(x), color=GREY, label="transition")
+        axes.plot(shown, weight(shown), "o", ms=3, label="fitted values")
+        axes.set(xlabel=label, ylabel="weight G", ylim=(-0.04, 1.04))
+        legend_above(figure)
+    return figure
+
+
 def plot_gain(gain: pd.DataFrame, titles: dict[int, str], unit: str) -> Figure:
     """A panel for each regime in ``titles``, in that order."""
     with _panels(1, len(titles), 2.8, sharey=True) as (figure, axes):
@@ -211,19 +274,41 @@ def plot_gain(gain: pd.DataFrame, titles: dict[int, str], unit: str) -> Figure:
 
 
 def plot_responses(table: pd.DataFrame, level: float) -> Figure:
-    names = table.columns.unique(0)
-    with _panels(1, len(names), 3.0, sharey=True, squeeze=False) as (figure, [row]):
-        for axes, name in zip(row, names):
-            band = table[name, "lower"], table[name, "upper"]
-            axes.fill_between(table.index, *band, alpha=0.25, lw=0, label=f"{level:.0%} of histories")
-            axes.plot(table[name, "mean"], label="mean response")
-            for edge in table[name].filter(like="confidence").to_numpy().T:
-                axes.plot(
-                    table.index, edge, "--", color=INK, lw=1, label=f"{level:.0%} confidence for the mean"
-                )
-            axes.axhline(0, color=GREY, lw=0.8)
-            axes.set(title=f"shock in the {name} regime", xlabel="steps after the shock")
-            axes.locator_params("x", integer=True)
-        row[0].set(ylabel="change in the series")
+    """``table`` is that of an ``ImpulseResponse``."""
+    levels, regimes = table.columns.names, table.columns.unique("regime")
+    series = table.columns.unique("series") if "series" in levels else [None]
+    shape = len(series), len(regimes), _height(3.0, len(series))
+    with _panels(*shape, sharex=True, sharey="row", squeeze=False) as (figure, grid):
+        for name, row in zip(series, grid):
+            own = table if name is None else table.xs(name, axis=1, level="series")
+            for regime, axes in zip(regimes, row):
+                draw = _draw_shocks if "shock" in levels else _draw_response
+                draw(axes, own.xs(regime, axis=1, level="regime"), level)
+                axes.axhline(0, color=GREY, lw=0.8)
+                axes.locator_params("x", integer=True)
+            row[0].set(
+                ylabel=f"change in {name or 'the series'}" + "\nper unit of shock" * ("shock" in levels)
+            )
+        for regime, top, bottom in zip(regimes, grid[0], grid[-1]):
+            top.set(title=f"shock in the {regime} regime")
+            bottom.set(xlabel="steps after the shock")
         legend_above(figure)
     return figure
+
+
+def _draw_response(axes: Axes, curves: pd.DataFrame, level: float) -> None:
+    band = curves["lower"], curves["upper"]
+    axes.fill_between(curves.index, *band, alpha=0.25, lw=0, label=f"{level:.0%} of histories")
+    axes.plot(curves["mean"], label="mean response")
+    for edge in curves.filter(like="confidence").to_numpy().T:
+        axes.plot(curves.index, edge, "--", color=INK, lw=1, label=f"{level:.0%} confidence for the mean")
+
+
+def _draw_shocks(axes: Axes, table: pd.DataFrame, level: float) -> None:
+    for size, colour in zip(table.columns.unique("shock"), cycle(COLOURS)):
+        curves = table[size] / size
+        band = curves.filter(like="confidence").to_numpy().T
+        label = f"shock of {size:+g}" + f", {level:.0%} confidence" * bool(len(band))
+        axes.plot(curves["mean"], "-" if size > 0 else "--", color=colour, label=label)
+        if len(band):
+            axes.fill_between(curves.index, *band, color=colour, alpha=0.15, lw=0)

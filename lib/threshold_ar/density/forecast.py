@@ -1,8 +1,8 @@
-"""A forecast: one density for each time ahead."""
+"""A forecast: one density for each time ahead, of one series or of each of several."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,10 @@ class Forecast:
     def mixtures(self) -> list[Mixture]:
         """The densities, of a family whose forecasts are all mixtures. :meta private:"""
         return cast(list[Mixture], list(self._densities))
+
+    def by_series(self) -> "dict[Hashable, Forecast]":
+        """As for several series. :meta private:"""
+        return {self.history.name: self}
 
     def __len__(self) -> int:
         return len(self._densities)
@@ -132,5 +136,80 @@ class Forecast:
         return f"{self._title}\n{table}\n{self._note}"
 
     def _repr_html_(self) -> str:
+        return self.as_html()
+
+    def as_html(self) -> str:
+        """:meta private:"""
         table = markup.table(self.to_frame(), max_rows=_ROWS_SHOWN)
         return markup.block(markup.paragraph([self._title]), table, markup.paragraph([self._note]))
+
+
+class VectorForecast(Mapping[str, Forecast]):
+    """A ``Forecast`` for each of several series, by name. Each is that series' own law, whatever the others do.
+
+    Examples
+    --------
+    >>> model = ta.TVAR([[[0, 0.5, 0], [0, 1, 0]]])
+    >>> model.forecast({"y1": [4.0], "y2": [0.0]}, steps=2)["y2"].mean.tolist()
+    [4.0, 2.0]
+    """
+
+    def __init__(self, forecasts: Mapping[str, Forecast]) -> None:
+        self._forecasts = dict(forecasts)
+
+    def __getitem__(self, name: str) -> Forecast:
+        if name not in self._forecasts:
+            raise KeyError(f"There is no series {name!r}. Choose from {', '.join(self)}.")
+        return self._forecasts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._forecasts)
+
+    def __len__(self) -> int:
+        return len(self._forecasts)
+
+    def by_series(self) -> dict[Hashable, Forecast]:
+        """:meta private:"""
+        return dict(self._forecasts.items())
+
+    def mixtures(self) -> list[Mixture]:
+        """Every series at the first step, then at the second, and so on. :meta private:"""
+        return [density for step in zip(*(each.mixtures() for each in self.values())) for density in step]
+
+    @property
+    def mean(self) -> pd.DataFrame:
+        """The means, with a column for each series."""
+        return pd.DataFrame({name: forecast.mean for name, forecast in self.items()})
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """Each series' mean, standard deviation, median and central interval, side by side."""
+        return pd.concat({name: forecast.to_frame(level) for name, forecast in self.items()}, axis=1)
+
+    def plot(self) -> "Figure":
+        """Draw a fan chart for each series."""
+        from ..plots import plot_fans
+
+        return plot_fans([(forecast.history, forecast.quantile(FAN_SHARES)) for forecast in self.values()])
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{name}: {forecast!r}" for name, forecast in self.items())
+
+    def _repr_html_(self) -> str:
+        return markup.block(*(markup.title(name) + forecast.as_html() for name, forecast in self.items()))
+
+
+AnyForecast: TypeAlias = Forecast | VectorForecast
+
+
+def forecast_of(
+    densities: Sequence[Density], times: pd.Index, history: Labelled, estimation_error: bool = False
+) -> AnyForecast:
+    """From densities in the order of ``mixtures``."""
+    if isinstance(history, pd.Series):
+        return Forecast(tuple(densities), times, history, estimation_error)
+    return VectorForecast(
+        {
+            name: Forecast(tuple(densities[k :: history.shape[1]]), times, history[name], estimation_error)
+            for k, name in enumerate(history)
+        }
+    )

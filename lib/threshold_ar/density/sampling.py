@@ -18,7 +18,8 @@ Components = Callable[[Floats], tuple[Floats, Floats]]
 BATCHES = 16
 _STANDARD_ERRORS = 3  # in a density's stated error
 _VALUES_PER_BATCH = 2**20  # bounds the memory, through fewer paths at long horizons
-_POWERS = (9, 14)  # of two: the fewest and the most paths in a batch
+_FINEST = 14  # the power of two of the most paths in a batch
+_MOST_DIMENSIONS = 21_201  # of SciPy's Sobol points
 _NEAR_STEPS = 2048
 _STEPS_KEPT_FINE = 128  # of a longer forecast
 _HALF_A_CELL = 2.0**-31  # keeps Sobol points clear of 0
@@ -60,29 +61,29 @@ def path_count(horizons: int) -> int:
     return BATCHES * max(_FEWEST_PATHS_PER_BATCH, _PATHS_PER_BATCH // int(np.sqrt(horizons)))
 
 
-def sobol_forecast(components: Components, steps: int, exact: int, noise: Noise, seed: Seed) -> list[Mixture]:
+def sobol_forecast(
+    components: Components, steps: int, exact: int, noise: Noise, seed: Seed, width: int = 1
+) -> list[Mixture]:
     """The density of each step, from scrambled Sobol paths whose last ``exact`` steps are not simulated.
 
-    ``components(shocks)`` gives the location and scale at each step of each path, all of shape (paths, steps),
-    for any number of the first steps.
+    ``components(shocks)`` gives the location and scale of each of ``width`` series at each step of each path, for
+    any number of the first steps. All have the axes (path, step, series). The densities run through the series
+    within each step.
     """
-    locations, scales = components(np.zeros((1, steps)))
-    known = [mixture(1.0, locations[0, k], scales[0, k], noise) for k in range(min(exact, steps))]
+    locations, scales = components(np.zeros((1, steps, width)))
+    known = [mixture(1.0, *law, noise) for law in zip(locations[0, :exact].flat, scales[0, :exact].flat)]
     if steps <= exact:
         return known
+    if (steps - exact) * width > _MOST_DIMENSIONS:
+        raise ValueError(f"{width} series can be forecast at most {_MOST_DIMENSIONS // width:,} steps ahead.")
     rng = np.random.default_rng(seed)
-    if steps <= _NEAR_STEPS:
-        return known + _simulated(components, exact, steps, exact, noise, _power(steps), rng)
+    power = int(np.log2(_VALUES_PER_BATCH / (steps * width)))
+    if steps * width <= _NEAR_STEPS:
+        return known + _simulated(components, exact, steps, exact, noise, min(power, _FINEST), width, rng)
     # Far steps get fewer paths, so that the longest forecast fits in memory. Their error says so.
-    near = max(exact, _STEPS_KEPT_FINE)
-    near_steps = sobol_forecast(components, near, exact, noise, rng)
-    return near_steps + _simulated(
-        components, near, steps, exact, noise, int(np.log2(_VALUES_PER_BATCH / steps)), rng
-    )
-
-
-def _power(steps: int) -> int:
-    return int(np.clip(np.log2(_VALUES_PER_BATCH / steps), *_POWERS))
+    near = max(exact, _STEPS_KEPT_FINE // width)
+    near_steps = sobol_forecast(components, near, exact, noise, rng, width)
+    return near_steps + _simulated(components, near, steps, exact, noise, power, width, rng)
 
 
 def _simulated(
@@ -92,20 +93,25 @@ def _simulated(
     exact: int,
     noise: Noise,
     power: int,
+    width: int,
     rng: np.random.Generator,
 ) -> list[Mixture]:
     """The densities from step ``first``, counted from 0, with 2**power paths in each batch."""
     from scipy.stats import qmc
 
     def batch(rng: np.random.Generator) -> tuple[Floats, Floats]:
-        points = qmc.Sobol(steps - exact, rng=rng).random_base2(power) + _HALF_A_CELL
-        return components(np.pad(noise.ppf(points), ((0, 0), (0, exact))))
+        points = qmc.Sobol((steps - exact) * width, rng=rng).random_base2(power) + _HALF_A_CELL
+        shocks = noise.ppf(points).reshape(len(points), -1, width)
+        return components(np.pad(shocks, ((0, 0), (0, exact), (0, 0))))
 
     batches = threaded_map(batch, rng.spawn(BATCHES))
     method = (
         f"{BATCHES * 2**power:,} Sobol paths, the last {exact if exact > 1 else 'one'} of the steps exact"
     )
     return [
-        pooled([mixture(1.0, locations[:, k], scales[:, k], noise) for locations, scales in batches], method)
+        pooled(
+            [mixture(1.0, centres[:, k, j], scales[:, k, j], noise) for centres, scales in batches], method
+        )
         for k in range(first, steps)
+        for j in range(width)
     ]

@@ -7,18 +7,18 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ..core.checks import set_fields
-from ..core.sample import Future, Sample
-from ..core.types import Floats, Json, Seed
-from ..density.forecast import Forecast
+from ..core.sample import Sample
+from ..core.types import Floats, Json
+from ..density.noise import NORMAL
 from ..seam.family import Family
 from ..seam.model import OneStep
-from ..stepping.dynamics import Dynamics
 from .setar.model import SETAR
 from .setar.recursion import Recursion
+from .system import System
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class TARSC(Dynamics):
+class TARSC(System):
     """A closed loop of two or more series, with independent noises (Tong and Lim 1980, Section 4).
 
     Parameters
@@ -61,10 +61,6 @@ class TARSC(Dynamics):
         return dict(self._equations)
 
     @property
-    def lags(self) -> int:
-        return self._recursion.lags
-
-    @property
     def inputs(self) -> tuple[str, ...]:
         names = (name for model in self._equations.values() for name in model.inputs)
         return tuple(dict.fromkeys(name for name in names if name not in self._equations))
@@ -83,11 +79,20 @@ class TARSC(Dynamics):
             )
         return OneStep(*(np.column_stack(field) for field in zip(*parts)))
 
-    def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> Forecast:
-        raise ValueError("A closed-loop system has no forecast density. Use its simulate method in Python.")
+    def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        shocks = super().draw(rng, shape)
+        for column, model in enumerate(self._equations.values()):
+            if model.noise is not NORMAL:
+                shocks[..., column] = model.draw(rng, shape[:-1])
+        return shocks
 
-    def run(self, frame: Floats, shocks: Floats, *, scaled: bool = True) -> Floats:
-        return self._recursion.run(self._laid_out(frame, *shocks.shape[:2]), shocks, scaled=scaled)
+    def _require_normal_noise(self) -> None:
+        for name, model in self._equations.items():
+            if model.noise is not NORMAL or not model.sigma.min() > 0:
+                raise ValueError(
+                    f"A system's forecast needs normal noise, with sigma above zero, but that of {name} is not. "
+                    "Use simulate or skeleton."
+                )
 
     def to_dict(self) -> Json:
         parts = {

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 class LinearityTest:
     """A small ``p_value`` speaks against the model with fewer regimes.
 
-    ``delay`` is the one that fits best, or 0 in continuous time.
+    ``delay`` is the one that fits best, or 0 in continuous time. ``null`` says what is tested, where that
+    could be in doubt. Teräsvirta's test adds the form that it ``suggests``, and the p-values of its three ``powers``.
     """
 
     statistic: float
@@ -15,6 +16,10 @@ class LinearityTest:
     method: str
     order: int
     delay: int
+    null: str = ""
 
     def __str__(self) -> str:
-        return f"{self.method}, at order {self.order}: statistic {self.statistic:.4g}, p = {self.p_value:.3g}"
+        result = (
+            f"{self.method}, at order {self.order}: statistic {self.statistic:.4g}, p = {self.p_value:.3g}"
+        )
+        return f"{result}\nNull hypothesis: {self.null}." if self.null else result

@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from ..core.types import Json
+from ..core.types import Json, Labelled
 from .evidence import LinearityTest
 from .fit import Fit
 from .model import Model
 
 LEVEL = 0.05  # of the command's tests
 CHANGE = "change"  # as a threshold variable: the series' own last change
+SEVERAL = "second --column"
 Evidence = Literal["threshold", "mixed", "none"]
 
 
@@ -39,6 +40,8 @@ class Request:
     constant_variance: bool = False
     known_parameters: bool = False
     saving: bool = False
+    beta: Sequence[float] | None = None
+    transition: str | None = None
 
     @property
     def shapes_lags(self) -> bool:
@@ -55,9 +58,14 @@ class Adjustments:
     lags: tuple[int, ...] = ()  # those, after the short lags that a linear model needs
     differenced: bool = False  # though the request did not ask for it
 
+    @property
+    def baseline(self) -> Json:
+        """As arguments of a fit."""
+        return {"seasonal": self.seasonal, "trend": self.trend}
+
 
 class Task(NamedTuple):
-    y: pd.Series  # transformed
+    y: Labelled  # transformed
     others: Mapping[str, pd.Series]  # the columns that the request names, by those names
     request: Request
     announce: Callable[[str], object]  # takes the name of each slow stage
@@ -88,8 +96,12 @@ class Outcome:
 
 
 class Family(NamedTuple):
-    """``options`` are the flags that shape a model and that this family takes, such as ``--delay``."""
+    """``options`` are the flags that shape a model and that this family takes, such as ``--delay``.
+
+    One that takes ``SEVERAL`` gets a table of series, and never one alone.
+    """
 
     model: type[Model]
     options: frozenset[str] = frozenset()
     analyse: Callable[[Task], Outcome] | None = None
+    wanders: bool = False  # whether it is meant for series that do

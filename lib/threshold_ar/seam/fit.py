@@ -15,7 +15,7 @@ from ..core.sample import Future, Sample, lagged
 from ..core.text import Equation, as_lines, regime_names, time_span
 from ..core.timeline import Anchor, is_time
 from ..core.types import Floats, Integers, Json, Labelled, Seed
-from ..density.forecast import Forecast
+from ..density.forecast import AnyForecast
 from ..diagnostics import Fitted, correlogram, diagnose, usual_lags
 from .model import Model, OneStep
 
@@ -105,6 +105,11 @@ class Fit(ABC):
         return int(self.one_step.regime.max()) + 1
 
     @property
+    def regime_labels(self) -> list[str]:
+        """:meta private:"""
+        return regime_names(self.regime_count)
+
+    @property
     def nobs(self) -> int:
         """The number of values that have a one-step prediction, and so a residual."""
         return len(self.rows)
@@ -141,7 +146,7 @@ class Fit(ABC):
     def covariance(self, robust: bool = False) -> pd.DataFrame:
         """The covariance matrix of the ``parameters``; NaN for those without a standard error, such as a threshold.
 
-        ``robust``, for a SETAR fit, gives White's, which allows the variance of the noise to change.
+        ``robust``, for a fit by least squares, gives White's, which allows the variance of the noise to change.
         """
         fit, names = self._with_errors(robust), self.parameters.index
         errors = fit.parameter_errors()
@@ -196,21 +201,24 @@ class Fit(ABC):
             name: diagnose(column, self._levels(), self._fitted(), rows=self.rows, lags=lags, season=season)
             for name, column in pd.DataFrame(self.innovations).items()
         }
-        return pd.concat(tables) if len(tables) > 1 else tables.popitem()[1]
+        return pd.concat(tables, names=["series"]) if len(tables) > 1 else tables.popitem()[1]
 
     def plot_diagnostics(self) -> "Figure":
         """Draw the correlations of the innovations and of their squares, and their quantiles against the normal."""
-        from ..plots import plot_diagnostics
+        from ..plots import Checked, plot_diagnostics
 
-        errors = pd.DataFrame(self.innovations).iloc[:, 0].to_numpy()  # of several series, the first
         fitted = self._fitted()
         wanted = max(_FEWEST_LAGS_DRAWN, usual_lags(self.nobs, fitted), 2 * self._season())
         lags = max(1, min(wanted, self.nobs // 2))
-        plain, squares = (
-            correlogram(errors, self.rows, lags, fitted.period),
-            correlogram(errors**2, self.rows, lags),
-        )
-        return plot_diagnostics(errors, {"innovations": plain, "their squares": squares})
+        checked = []
+        for name, column in pd.DataFrame(self.innovations).items():
+            errors = column.to_numpy()
+            correlograms = {
+                "innovations": correlogram(errors, self.rows, lags, fitted.period),
+                "their squares": correlogram(errors**2, self.rows, lags),
+            }
+            checked.append(Checked(str(name), errors, correlograms))
+        return plot_diagnostics(checked)
 
     def _season(self) -> int:
         period = self._fitted().period
@@ -223,11 +231,11 @@ class Fit(ABC):
     def _fitted(self) -> Fitted:
         return Fitted()
 
-    def forecast(self, steps: int = 1) -> Forecast:
+    def forecast(self, steps: int = 1) -> AnyForecast:
         """The distribution of each of the next ``steps`` values, with the parameters treated as known."""
         return self.model.ahead(self.sample, self.sample.future(self.sample.timeline.count_steps(steps), {}))
 
-    def forecast_times(self, times: pd.Index, estimation_error: bool = False) -> Forecast:
+    def forecast_times(self, times: pd.Index, estimation_error: bool = False) -> AnyForecast:
         """The distribution at given later times, for a model in continuous time. :meta private:"""
         if estimation_error:
             raise ValueError(NO_REFITS.format(kind=self.model.kind))
@@ -264,7 +272,7 @@ class Fit(ABC):
         return []
 
     def _heading(self) -> list[str]:
-        own = ", ".join(self.sample.names[: len(self.sample.outputs)])
+        own = ", ".join(self.sample.names[: self.sample.width])
         span = time_span(self.sample.index[self.rows[[0, -1]]])
         return [f"{self.model.kind}, fitted to {own}", f"Sample: {self.nobs:,} rows, {span}"]
 
@@ -283,16 +291,16 @@ class Fit(ABC):
 
     def plot(self) -> "Figure":
         """Draw the series by regime with its one-step predictions, and the residuals."""
-        from ..plots import plot_fit
+        from ..plots import Predicted, plot_fit
 
         rows = self.rows
         times = self.sample.index if is_time(self.sample.index) else None  # mere names would crowd the axis
-        y = pd.Series(self.sample.values[:, 0], times, name=self.sample.names[0])
-        # Of several series, the first.
-        mean, regime = (
-            values.reshape(len(y), -1)[rows, 0] for values in (self.one_step.mean, self.one_step.regime)
-        )
-        return plot_fit(y, pd.Series(mean, y.index[rows]), regime, regime_names(self.regime_count))
+        means, _, regimes = self.one_step.at(rows)
+        series = []
+        for k, name in enumerate(self.sample.names[: self.sample.width]):
+            y = pd.Series(self.sample.values[:, k], times, name=name)
+            series.append(Predicted(y, pd.Series(means[:, k], y.index[rows]), regimes[:, k]))
+        return plot_fit(series, self.regime_labels)
 
     def figures(self) -> "dict[str, Figure]":
         """What a report shows of how the model was chosen, by caption. :meta private:"""

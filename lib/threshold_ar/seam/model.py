@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from ..core.sample import Future, Sample
-from ..core.types import Floats, Integers, Json, Seed, TableLike
-from ..density.forecast import Forecast
+from ..core.types import Flags, Floats, Integers, Json, Seed, TableLike
+from ..density.forecast import AnyForecast
 from ..density.mixture import Mixture
 
 
@@ -18,6 +18,10 @@ class OneStep(NamedTuple):
     mean: Floats  # NaN where a needed value is unknown
     sd: Floats
     regime: Integers  # from 0, or UNKNOWN_REGIME
+
+    def at(self, rows: Integers | Flags) -> "OneStep":
+        """These rows, with a column for each series even if there is only one."""
+        return OneStep._make(part.reshape(len(part), -1)[rows] for part in self)
 
 
 UNKNOWN_REGIME = -1
@@ -51,7 +55,7 @@ class Model(ABC):
         """:meta private:"""
 
     @abstractmethod
-    def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> Forecast:
+    def ahead(self, sample: Sample, future: Future, seed: Seed = 0) -> AnyForecast:
         """:meta private:"""
 
     def roughly_ahead(self, sample: Sample, future: Future, rng: np.random.Generator) -> Sequence[Mixture]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.sample import Future, Sample
 from ..core.types import Seed
-from ..density.forecast import Forecast
+from ..density.forecast import AnyForecast, forecast_of
 from ..density.mixture import Mixture
 from ..density.sampling import pooled
 from .model import Model
@@ -15,7 +15,7 @@ from .model import Model
 REFITS = 100
 
 
-def mixed_forecast(models: Sequence[Model], sample: Sample, future: Future, seed: Seed) -> Forecast:
+def mixed_forecast(models: Sequence[Model], sample: Sample, future: Future, seed: Seed) -> AnyForecast:
     """Each model forecasts from the real history. One whose paths overflow is left out."""
     rng = np.random.default_rng(seed)
     members = []
@@ -24,7 +24,7 @@ def mixed_forecast(models: Sequence[Model], sample: Sample, future: Future, seed
             members.append(model.roughly_ahead(sample, future, rng))
     if len(members) <= len(models) / 2:
         raise ValueError("Paths of most refitted models overflow within the horizon. Ask for fewer steps.")
-    return Forecast(mixed(members), future.times, sample.y, estimation_error=True)
+    return forecast_of(mixed(members), future.times, sample.y, estimation_error=True)
 
 
 def mixed(members: Sequence[Sequence[Mixture]]) -> tuple[Mixture, ...]:

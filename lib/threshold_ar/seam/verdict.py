@@ -10,6 +10,7 @@ from .family import LEVEL, Evidence, Outcome, Request
 from .fit import Fit
 
 USUAL_REPLICATES = 1000
+FEWEST_REPLICATES = 199  # however long the series
 _MORE_REPLICATES = 20_000
 _NEAR = 3  # standard errors of a bootstrap p-value
 _CLEAR = 0.002  # a p-value, small so that a plain series is seldom treated as anything else
@@ -51,7 +52,10 @@ def conclude(tests: Tests, fit: Fit, linear: Fit, request: Request, explosive: b
         sentences = [f"The evidence for a threshold is mixed ({tests}).", _why_mixed(tests, linear)]
     else:
         enough = "A linear model is enough for these data, though a weak threshold can be missed."
-        sentences = [f"The tests find no evidence of a threshold ({tests}).", enough]
+        finding = (
+            "tests find no evidence" if tests.robust else f"test, at the {LEVEL:.0%} level, finds no evidence"
+        )
+        sentences = [f"The {finding} of a threshold ({tests}).", enough]
     if explosive and (asked or evidence == "threshold"):
         used = (
             "It is used as asked" if asked else "Forecasts use the linear model; --regimes 2 overrides that"
@@ -72,6 +76,12 @@ def conclude(tests: Tests, fit: Fit, linear: Fit, request: Request, explosive: b
         test=tests.classical,
         robust_test=tests.robust,
     )
+    return allow_for_variance(outcome, request)
+
+
+def linear_as_asked(fit: Fit, request: Request) -> Outcome:
+    conclusion = "One regime was asked for, so no threshold was sought."
+    outcome = Outcome(conclusion=conclusion, evidence="none", fit=fit, preferred=fit, linear=fit)
     return allow_for_variance(outcome, request)
 
 

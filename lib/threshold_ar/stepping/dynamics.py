@@ -1,6 +1,7 @@
 """What every recursion in discrete time can do, for one series or several: simulate, and run on without noise."""
 
 from abc import abstractmethod
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,11 +10,13 @@ from ..core.checks import whole
 from ..core.sample import Future, Sample, read_sample
 from ..core.text import where
 from ..core.types import Floats, Labelled, Seed, TableLike
+from ..density.grid import OVERFLOW
 from ..errors import DataWarning, DivergenceWarning, warn
-from ..seam.model import Model
+from ..seam.model import Model, OneStep
 from .baseline import Baseline
 from .cycles import LimitCycle, find_cycle
 
+ROUGH_PAIRS = 16  # of mirrored paths, for a forecast that is mixed with many others
 _BURN_IN = 1000
 
 
@@ -43,8 +46,18 @@ class Dynamics(Model):
         """Unscaled shocks. :meta private:"""
         return rng.standard_normal(shape)
 
+    def shocks_behind(self, residuals: Floats, predicted: OneStep) -> Floats:
+        """The unscaled shocks that give these one-step errors. :meta private:"""
+        return residuals / predicted.sd
+
+    def noisier(self, factor: Floats) -> Self:
+        """The same model with the noise of each series multiplied. :meta private:"""
+        stored = self.to_dict()
+        return self.from_dict(stored | {"sigma": factor * np.asarray(stored["sigma"])})
+
     @property
-    def _width(self) -> int:
+    def width(self) -> int:
+        """The number of series that it makes. :meta private:"""
         return max(len(self.outputs), 1)
 
     def read(self, y: TableLike, exog: "TableLike | None" = None, steps: int = 0) -> tuple[Sample, Future]:
@@ -113,18 +126,18 @@ class Dynamics(Model):
         n = whole(n, "n", 1)
         burn_in = _BURN_IN if start is None and exog is None and shocks is None else 0
         if start is None:
-            history, future = self.read(np.zeros((0, self._width)), exog, burn_in + n)
+            history, future = self.read(np.zeros((0, self.width)), exog, burn_in + n)
             frame = np.pad(history.frame(future), ((self.lags, 0), (0, 0)))
         else:
             history, future = self.read(start, exog, n)
             frame = self._frame_to_continue(history, future)
         if shocks is None:
-            paths = self.run(frame, self.draw(np.random.default_rng(seed), (1, burn_in + n, self._width)))
+            paths = self.run(frame, self.draw(np.random.default_rng(seed), (1, burn_in + n, self.width)))
         else:
             signal = np.asarray(shocks, dtype=float)
-            if signal.shape[:1] != (n,) or signal.size != n * self._width or not np.isfinite(signal).all():
+            if signal.shape[:1] != (n,) or signal.size != n * self.width or not np.isfinite(signal).all():
                 raise ValueError(f"shocks must hold a finite number for each of the {n:,} steps.")
-            paths = self.run(frame, signal.reshape(1, n, self._width), scaled=False)
+            paths = self.run(frame, signal.reshape(1, n, self.width), scaled=False)
         return self._shaped(self._restored(self._checked(paths[0], frame)[burn_in:], history))
 
     def skeleton(self, y: TableLike, steps: int, *, exog: "TableLike | None" = None) -> Labelled:
@@ -165,19 +178,26 @@ class Dynamics(Model):
         return path if self.outputs else path[:, 0]
 
     def _noise_free(self, frame: Floats, steps: int) -> Floats:
-        return self.run(frame, np.zeros((1, steps, self._width)))[0]
+        return self.run(frame, np.zeros((1, steps, self.width)))[0]
 
     def _frame_to_continue(self, sample: Sample, future: Future) -> Floats:
         length = len(sample.index)
         if length < self.lags:
             raise ValueError(f"The model needs the last {self.lags} values, but only {length} are given.")
         recent = slice(length - self.lags, length)
-        if (unknown := np.isnan(sample.values[recent, : self._width]).any(axis=1)).any():
+        if (unknown := np.isnan(sample.values[recent, : self.width]).any(axis=1)).any():
             raise ValueError(
                 f"The model needs the last {self.lags} values, but there is none at "
                 f"{where(sample.index[recent], unknown)}. End the series earlier, or fill them in."
             )
         return self.departures(sample).frame(future)
+
+    def _frame_to_forecast(self, sample: Sample, future: Future) -> Floats:
+        """Checked to hold every input that the steps need."""
+        frame = self._frame_to_continue(sample, future)
+        if self.inputs:
+            self._checked(self._noise_free(frame, len(future.times)), frame)
+        return frame
 
     def _checked(self, path: Floats, frame: Floats) -> Floats:
         """Explain a path that is not finite: inputs that ran out, or divergence."""
@@ -186,7 +206,7 @@ class Dynamics(Model):
             return path
         step = int(np.argmax(broken))
         now = len(frame) - len(path) + step
-        inputs = frame[now - self.lags : now + 1, self._width :]
+        inputs = frame[now - self.lags : now + 1, self.width :]
         unknown = [name for name, column in zip(self.inputs, inputs.T) if np.isnan(column).any()]
         if unknown and np.isnan(path[step]).any():
             raise ValueError(
@@ -195,3 +215,13 @@ class Dynamics(Model):
             )
         warn(f"The path diverges: it overflows at step {step + 1:,}.", DivergenceWarning)
         return path
+
+
+def require_finite(paths: Floats) -> None:
+    """``paths`` has a row for each path, and then the steps."""
+    broken = ~(np.abs(paths) < OVERFLOW).all(axis=0).reshape(paths.shape[1], -1).all(axis=1)
+    if broken.any():
+        step = int(np.argmax(broken)) + 1
+        raise ValueError(
+            f"Paths of this model diverge, and overflow or are NaN at step {step}. Ask for fewer steps."
+        )

@@ -16,10 +16,10 @@ from ..density.sampling import sobol_forecast
 from ..density.stationary import METHODS, Stationary, grid_stationary
 from ..errors import DataWarning, DivergenceWarning, warn
 from . import pilots
+from .dynamics import ROUGH_PAIRS, require_finite
 from .step import Recurrence
 
 _EXPLOSIVE = 100  # times the spread of a walk that moves by the noise's width at every step
-_ROUGH_PAIRS = 16  # of mirrored paths
 _VISIBLE_WEIGHT = 1e-7
 _DOUBTFUL_ROUNDS = 5  # of refinement, for a model that does not pull back
 _ESCAPING = 1e-6  # a grid's error that shows mass leaving for good
@@ -68,7 +68,7 @@ class StepModel(Recurrence):
         exact = min(self.exact_steps(), steps)
         densities = None
         if (method == "grid" or (method == "auto" and exact < steps)) and (chain := self._small_chain()):
-            _require_finite(pilot)
+            require_finite(pilot)
             history = np.pad(frame[:-steps, 0], (1, 0))  # a model without lags has one unused
             latest = history[::-1][: chain.dimension]
             densities = grid_forecast(chain, latest.tolist(), steps, pilots.reach(pilot))
@@ -85,7 +85,7 @@ class StepModel(Recurrence):
     def roughly_ahead(self, sample: Sample, future: Future, rng: np.random.Generator) -> Sequence[Mixture]:
         frame, steps = self._frame_to_forecast(sample, future), len(future.times)
         exact = min(self.exact_steps(), steps)
-        shocks = self.draw(rng, (_ROUGH_PAIRS, steps, 1))
+        shocks = self.draw(rng, (ROUGH_PAIRS, steps, 1))
         paths = self.run(frame, np.concatenate([shocks, -shocks]))[:, :, 0]
         locations, scales = self.components(frame, paths, exact)
         if not (np.abs(locations) + scales < OVERFLOW).all():
@@ -97,13 +97,6 @@ class StepModel(Recurrence):
         ]
         return self._on_baseline(densities, sample)
 
-    def _frame_to_forecast(self, sample: Sample, future: Future) -> Floats:
-        """Checked to hold every input that the steps need."""
-        frame = self._frame_to_continue(sample, future)
-        if self.inputs:
-            self._checked(self._noise_free(frame, len(future.times)), frame)
-        return frame
-
     def _on_baseline(self, densities: Sequence[Mixture], sample: Sample) -> tuple[Mixture, ...]:
         shifts = self.baseline_along(sample, len(densities))[-len(densities) :]
         return tuple(density.shifted(shift) for density, shift in zip(densities, shifts))
@@ -111,9 +104,9 @@ class StepModel(Recurrence):
     def _by_paths(self, frame: Floats, steps: int, exact: int, seed: Seed) -> list[Mixture]:
         def components(shocks: Floats) -> tuple[Floats, Floats]:
             so_far = frame[: len(frame) - steps + shocks.shape[1]]
-            locations, scales = self.components(so_far, self.run(so_far, shocks[:, :, None])[:, :, 0], exact)
-            _require_finite(np.abs(locations) + scales)
-            return locations, scales
+            locations, scales = self.components(so_far, self.run(so_far, shocks)[:, :, 0], exact)
+            require_finite(np.abs(locations) + scales)
+            return locations[:, :, None], scales[:, :, None]
 
         return sobol_forecast(components, steps, exact, self.noise, seed)
 
@@ -170,11 +163,3 @@ class StepModel(Recurrence):
     def _require_noise(self) -> None:
         if not np.min(self.sigma) > 0:
             raise ValueError("A density needs sigma above zero in every regime. Without noise, use skeleton.")
-
-
-def _require_finite(paths: Floats) -> None:
-    if (broken := ~(np.abs(paths) < OVERFLOW).all(axis=0)).any():
-        step = int(np.argmax(broken)) + 1
-        raise ValueError(
-            f"Paths of this model diverge, and overflow or are NaN at step {step}. Ask for fewer steps."
-        )

@@ -131,6 +131,13 @@ DATASETS = {
         "airline.csv",
         "d27dd74f3654ab4c688afccf2348870410902f480cea900d872be2ae33184411",
     ),
+    "yields": Dataset(
+        "Yields of US zero-coupon bonds of 120 and 12 months, in per cent, monthly, 1951-1991",
+        "McCulloch and Kwon, as used by Hansen and Seo (2002); R's tsDyn::zeroyldMeta",
+        "GPL-2 or later",
+        "yields.csv",
+        "a9fbe839afad91409ef9875be6c63167c58eef57969745867f9d3e779314b64c",
+    ),
     "mink_muskrat_1767": Dataset(
         "Mink and muskrat furs of the Hudson's Bay Company, yearly, 1767-1849",
         "Poland (1892); Global Population Dynamics Database, series 9709 and 9710, through rgpdd",
@@ -224,7 +231,8 @@ def _download(url: str, sha256: str) -> bytes:
 def load_dataset(name: str) -> Table:
     """Load a data set, as a Series indexed by time or a DataFrame with a column per series.
 
-    Bundled: ``lynx``, ``sunspots``, ``sunspots_textbook``, ``ibm``, ``iceland``, ``ice_core``, ``airline``.
+    Bundled: ``lynx``, ``sunspots``, ``sunspots_textbook``, ``ibm``, ``iceland``, ``ice_core``, ``airline``,
+    ``yields``.
     Downloaded on first use, into the user's cache or the folder named by ``THRESHOLD_AR_DATA``:
     ``mink_muskrat_1767``, ``mink_muskrat_1848``, ``ibm_returns_1959``, ``hang_seng``.
 

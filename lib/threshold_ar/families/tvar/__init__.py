@@ -1,0 +1,1 @@
+"""Vector threshold autoregression and threshold cointegration, on the search of ``setar``."""

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .backtesting import backtest as backtest
     from .datasets import load_dataset as load_dataset
     from .density.forecast import Forecast as Forecast
+    from .density.forecast import VectorForecast as VectorForecast
     from .density.law import Density as Density
     from .density.stationary import Stationary as Stationary
     from .errors import AccuracyWarning as AccuracyWarning
@@ -22,15 +23,25 @@ if TYPE_CHECKING:
     from .families.ctar.fit import fit_ctar as fit_ctar
     from .families.ctar.model import CTAR as CTAR
     from .families.ctar.result import CTARFit as CTARFit
+    from .families.linearity import linearity_test as linearity_test
     from .families.nlar import NLAR as NLAR
     from .families.nlcar.fit import NLCARFit as NLCARFit
     from .families.nlcar.fit import fit_nlcar as fit_nlcar
     from .families.nlcar.model import NLCAR as NLCAR
     from .families.setar.fit import fit_setar as fit_setar
-    from .families.setar.linearity import linearity_test as linearity_test
     from .families.setar.model import SETAR as SETAR
     from .families.setar.result import SETARFit as SETARFit
+    from .families.star import STAR as STAR
+    from .families.star import STARFit as STARFit
+    from .families.star import fit_star as fit_star
     from .families.tarsc import TARSC as TARSC
+    from .families.tvar.cointegration import CointegrationTest as CointegrationTest
+    from .families.tvar.cointegration import cointegration_test as cointegration_test
+    from .families.tvar.fit import fit_tvar as fit_tvar
+    from .families.tvar.model import TVAR as TVAR
+    from .families.tvar.result import TVARFit as TVARFit
+    from .families.tvar.tvecm import TVECMFit as TVECMFit
+    from .families.tvar.tvecm import fit_tvecm as fit_tvecm
     from .seam.evidence import LinearityTest as LinearityTest
     from .seam.fit import Fit as Fit
     from .stepping.cycles import LimitCycle as LimitCycle
@@ -45,7 +56,18 @@ _MODULES = {
     "fit_car": "families.car.fit",
     "fit_ctar": "families.ctar.fit",
     "fit_nlcar": "families.nlcar.fit",
-    "linearity_test": "families.setar.linearity",
+    "linearity_test": "families.linearity",
+    "fit_star": "families.star",
+    "STAR": "families.star",
+    "STARFit": "families.star",
+    "fit_tvar": "families.tvar.fit",
+    "TVAR": "families.tvar.model",
+    "TVARFit": "families.tvar.result",
+    "fit_tvecm": "families.tvar.tvecm",
+    "TVECMFit": "families.tvar.tvecm",
+    "cointegration_test": "families.tvar.cointegration",
+    "CointegrationTest": "families.tvar.cointegration",
+    "VectorForecast": "density.forecast",
     "backtest": "backtesting",
     "save_model": "storage",
     "load_model": "storage",

@@ -28,7 +28,7 @@ def _model_class(kind: str) -> type[Model] | None:
 def to_json(model: Model, series: Json | None = None, refits: Sequence[Model] = (), version: int = 1) -> str:
     """``version`` is the least that can hold the ``series``."""
     if not isinstance(model, Model) or _model_class(model.kind) is not type(model):
-        kinds = ", ".join(map(str.upper, families.TABLE))
+        kinds = ", ".join(dict.fromkeys(families.family(name).model.kind for name in families.TABLE))
         raise ValueError(f"Only {kinds} models can be saved, not {type(model).__name__}.")
     head = {"format": FORMAT, "version": max(version, model.format_version), "type": model.kind}
     extras = {"series": series, "refits": [refit.to_dict() for refit in refits]}
@@ -52,6 +52,9 @@ def _series(stored: Json) -> Json:
     for key in ("column", "transform"):
         if not isinstance(stored.get(key), str | None):
             raise TypeError(f"the {key} of its series is not text")
+    columns = stored.get("columns", [])
+    if not (isinstance(columns, list) and all(isinstance(name, str) for name in columns)):
+        raise TypeError("the columns of its series are not a list of names")
     return stored
 
 
@@ -64,8 +67,8 @@ def read(path: str | Path) -> Stored:
             if (model_class := _model_class(stored["type"])) is None:
                 raise KeyError(stored["type"])
             model, *refits = map(model_class.from_dict, [stored["parameters"], *stored.get("refits", ())])
-            if any(refit.inputs != model.inputs for refit in refits):
-                raise TypeError("its refits have other inputs")
+            if any((refit.inputs, refit.outputs) != (model.inputs, model.outputs) for refit in refits):
+                raise TypeError("its refits have other inputs or series")
             return Stored(model, _series(stored.get("series", {})), refits)
     except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise ValueError(f"{path} is not an intact saved model ({type(error).__name__}: {error}).") from None
@@ -79,7 +82,7 @@ def load_model(path: str | Path) -> Model:
 
     Returns
     -------
-    SETAR, TARSC, CAR or CTAR
+    SETAR, TARSC, STAR, TVAR, CAR or CTAR
 
     Examples
     --------

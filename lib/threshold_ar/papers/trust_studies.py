@@ -13,8 +13,8 @@ import pandas as pd
 from ..analysis.whole import analyse_series
 from ..core.types import Floats, Integers
 from ..errors import ThresholdWarning
+from ..families.linearity import linearity_test
 from ..families.setar.fit import fit_setar
-from ..families.setar.linearity import linearity_test
 from ..families.setar.model import SETAR
 from ..families.setar.profile import critical_ratio
 from ..seam.family import LEVEL
@@ -24,7 +24,7 @@ from .replicates import generators
 
 Measures = Iterator[tuple[str, float]]
 LENGTH, SHORT = 200, 100
-_FEW_REPLICATES = 99  # enough for a test at 5% to have its level
+FEW_REPLICATES = 99  # enough for a test at 5% to have its level
 _CONTINUATIONS = 400
 _AHEAD = 4
 _RESPONSE_STEP = 2
@@ -49,11 +49,11 @@ FORECAST_MODELS = {"AR(2)": kinds.AR2, "moderate": kinds.MODERATE, "lynx-like": 
 
 
 def command(seed: int, replicates: range) -> pd.DataFrame:
-    return _table(seed, replicates, verdicts)
+    return measured(seed, replicates, verdicts)
 
 
 def library(seed: int, replicates: range) -> pd.DataFrame:
-    return _table(seed, replicates, tests, threshold_intervals, coefficients, forecasts, responses, checks)
+    return measured(seed, replicates, tests, threshold_intervals, coefficients, forecasts, responses, checks)
 
 
 def rates(runs: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def by_group(stored: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {group: pd.DataFrame.from_dict(rows, "index") for group, rows in tables.items()}
 
 
-def _table(seed: int, replicates: range, *parts: Callable[[np.random.Generator], Measures]) -> pd.DataFrame:
+def measured(seed: int, replicates: range, *parts: Callable[[np.random.Generator], Measures]) -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=ThresholdWarning):
         rows = [
             {name: value for part, own in zip(parts, rng.spawn(len(parts))) for name, value in part(own)}
@@ -94,7 +94,7 @@ def tests(rng: np.random.Generator) -> Measures:
     for name, make in (makers | {"moderate threshold": kinds.THRESHOLD["moderate"]}).items():
         y = make(rng, LENGTH)
         for test, options in TESTS.items():
-            found = linearity_test(y, 2, [1, 2], replicates=_FEW_REPLICATES, seed=rng, **options)
+            found = linearity_test(y, 2, [1, 2], replicates=FEW_REPLICATES, seed=rng, **options)
             yield f"tests: {test}: {name}", found.p_value <= LEVEL
         fit = fit_setar(y, order=2)
         for test, robust in {"Wald": False, "Wald, robust": True}.items():
@@ -157,7 +157,7 @@ def responses(rng: np.random.Generator) -> Measures:
     for name in ("strong", "lynx-like", "moderate"):
         model = THRESHOLD_MODELS[name]
         fit = fit_setar(model.simulate(LENGTH, seed=rng))
-        table = fit.impulse_response(_RESPONSE_STEP, seed=rng, replicates=_FEW_REPLICATES).table
+        table = fit.impulse_response(_RESPONSE_STEP, seed=rng, replicates=FEW_REPLICATES).table
         for j, regime in enumerate(["lower", "upper"]):
             low, high = table[regime].filter(like="confidence").iloc[-1]
             size = float(np.sqrt(np.mean(fit.residuals**2)))
@@ -168,7 +168,7 @@ def responses(rng: np.random.Generator) -> Measures:
 def _true_response(model: SETAR, y: Floats, rows: Integers, size: float, rng: np.random.Generator) -> float:
     frames = impulse.windows(y[:, None], rows, model.lags, _RESPONSE_STEP)
     pushes = size / model.sigma[np.searchsorted(model.thresholds, y[rows - model.delay])]
-    return float(np.mean([impulse.mean_response(model, frames, pushes, rng)[-1] for _ in range(10)]))
+    return float(np.mean([impulse.mean_response(model, frames, pushes[:, None], rng)[-1] for _ in range(10)]))
 
 
 def checks(rng: np.random.Generator) -> Measures:

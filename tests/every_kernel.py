@@ -29,6 +29,17 @@ def discrete():
     ]
 
 
+def several():
+    pair = ta.load_dataset("yields").iloc[:40]
+    fit = ta.fit_tvecm(pair, beta=1, trim=0.3)
+    return [
+        fit.logdet,
+        fit.linearity_test(3).statistic,
+        *fit.forecast(1).mean.iloc[0],
+        ta.fit_tvar(pair, max_order=1).aic,
+    ]
+
+
 def guided_paths(model):
     """With few paths, since the interpreter is slow."""
     data, effort = observe([2.9, 3.1, 3.0]), filtering.Effort(2, 16)
@@ -82,7 +93,7 @@ def papers():
 def main():
     called = set()
     sys.setprofile(lambda frame, event, _: called.add(frame.f_code) if event == "call" else None)
-    values = [float(value) for part in (discrete, continuous, papers) for value in part()]
+    values = [float(value) for part in (discrete, several, continuous, papers) for value in part()]
     sys.setprofile(None)
     ran = sorted({f"{code.co_filename}:{code.co_name}" for code in called})
     print(json.dumps({"values": values, "ran": ran}))

@@ -3,6 +3,7 @@
 import json
 import pickle
 import sys
+import warnings
 
 import nbformat
 import numpy as np
@@ -17,10 +18,12 @@ from scipy import stats
 from threshold_ar import families
 from threshold_ar.cli import main
 from threshold_ar.core.sample import read_sample
-from threshold_ar.seam.family import Request, Task
+from threshold_ar.seam.family import SEVERAL, Request, Task
 
 NAMES = [*families.TABLE, "toy"]
+OF_SEVERAL = [name for name in families.in_command() if SEVERAL in families.family(name).options]
 FITTED = [*families.in_command(), "toy"]
+YIELDS = ta.load_dataset("yields").set_axis(pd.RangeIndex(1821, 2303, name="year"))
 SERIES = LYNX.iloc[:60]
 SYSTEM = ta.TARSC({"u": ta.SETAR([[0, 0.5]], exog={"v": [[0, 0.1]]}), "v": TWO_REGIMES})
 PAIR = pd.DataFrame(SYSTEM.simulate(60, seed=1), SERIES.index, ["u", "v"])
@@ -33,19 +36,25 @@ def with_the_toy_family():
         yield
 
 
-def fit_family(name, y=SERIES):
-    return families.family(name).analyse(Task(y, {}, Request(model=name, order=[1]), lambda _: None)).fit
+def data_for(name, length=60):
+    return (YIELDS if name in OF_SEVERAL else LYNX).iloc[:length]
+
+
+def fit_family(name, y):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* bound")
+        return families.family(name).analyse(Task(y, {}, Request(model=name, order=[1]), lambda _: None)).fit
 
 
 @pytest.fixture(scope="module")
 def fits(with_the_toy_family):
-    return {name: fit_family(name) for name in FITTED}
+    return {name: fit_family(name, data_for(name)) for name in FITTED}
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_model_predicts_and_is_saved_whole(name, fits, tmp_path):
-    model, y = (fits[name].model, SERIES) if name in fits else (SYSTEM, PAIR)
-    assert type(model) is families.family(name).model and model.kind == name.upper()
+    model, y = (fits[name].model, data_for(name)) if name in fits else (SYSTEM, PAIR)
+    assert type(model) is families.family(name).model is families.family(model.kind.lower()).model
     sample, _ = model.read(y)
     predicted = model.one_step(sample)
     assert predicted.mean.shape == predicted.sd.shape == predicted.regime.shape == y.shape
@@ -59,26 +68,23 @@ def test_a_model_predicts_and_is_saved_whole(name, fits, tmp_path):
 
 @pytest.mark.parametrize("name", FITTED)
 def test_a_fit_is_consistent_with_itself(name, fits):
-    fit = fits[name]
-    assert isinstance(fit, ta.Fit) and fit.y.equals(SERIES) and fit.nobs == len(fit.fitted) >= len(SERIES) - 1
-    assert_allclose(fit.fitted + fit.residuals, SERIES[fit.fitted.index])
-    assert fit.innovations.std() == pytest.approx(1, abs=0.1)
+    fit, y = fits[name], data_for(name)
+    names = list(pd.DataFrame(y))
+    assert isinstance(fit, ta.Fit) and fit.y.equals(y) and fit.nobs == len(fit.fitted) >= len(y) - 2
+    assert_allclose(fit.fitted + fit.residuals, y.loc[fit.fitted.index])
+    assert_allclose(fit.innovations.std(), 1, atol=0.1)
     narrow, wide = fit.conf_int(0.5).dropna(), fit.conf_int(0.95).dropna()
     assert fit.conf_int().index.equals(fit.parameters.index) and len(wide) >= 3
     assert (wide["lower"] <= narrow["lower"]).all() and (narrow["upper"] <= wide["upper"]).all()
     assert fit.parameters[wide.index].between(wide["lower"], wide["upper"]).all()
-    assert (
-        len(fit.diagnostics()) == 6
-        and fit.plot_diagnostics().axes
-        and "lynx" in fit.summary()
-        and fit.plot().axes
-    )
+    assert len(fit.diagnostics()) == 6 * len(names) and all(each in fit.summary() for each in names)
+    assert (len(fit.plot().axes), len(fit.plot_diagnostics().axes)) == (2 * len(names), 3 * len(names))
     assert_allclose(np.sqrt(np.diag(fit.covariance())), fit.parameter_errors())
     assert "<table" in fit._repr_html_() and "<table" in fit.forecast(2)._repr_html_()
     assert pickle.loads(pickle.dumps(fit)).parameters.equals(fit.parameters)
 
 
-@pytest.mark.parametrize("name", FITTED)
+@pytest.mark.parametrize("name", [name for name in FITTED if name not in OF_SEVERAL])
 def test_likelihoods_share_a_scale_and_forecasts_agree_with_predictions(name, fits):
     fit = fits[name]
     sample, _ = fit.model.read(SERIES)
@@ -96,8 +102,8 @@ def test_likelihoods_share_a_scale_and_forecasts_agree_with_predictions(name, fi
 
 @pytest.mark.parametrize("name", FITTED)
 def test_a_family_backtests(name, fits):
-    scored = ta.backtest(LYNX.iloc[:61], lambda past: fit_family(name, past), first=60).forecasts
-    assert_allclose(scored["mean"], fits[name].forecast(1).mean)
+    scored = ta.backtest(data_for(name, 61), lambda past: fit_family(name, past), first=60).forecasts
+    assert_allclose(scored["mean"], np.ravel(fits[name].forecast(1).mean))
 
 
 @pytest.mark.parametrize("name", FITTED)
@@ -109,11 +115,24 @@ def test_a_family_works_in_the_command_and_its_report(name, fits, tmp_path, caps
         return json.loads(capsys.readouterr().out)
 
     data, saved, page = (tmp_path / file for file in ("lynx.csv", "model.json", "report.html"))
-    SERIES.to_csv(data)
+    data_for(name).to_csv(data)
+    columns = ["--column", "long", "--column", "short"] * (name in OF_SEVERAL)
     printed = run(
-        "fit", data, "--model", name, "--order", 1, "--forecast", 2, "--save", saved, "--report", page
+        "fit",
+        data,
+        *columns,
+        "--model",
+        name,
+        "--order",
+        1,
+        "--forecast",
+        2,
+        "--save",
+        saved,
+        "--report",
+        page,
     )
-    assert printed["model"]["type"] == name.upper()
+    assert printed["model"]["type"] == fits[name].model.kind
     assert printed["model"]["loglik"] == pytest.approx(fits[name].loglik, abs=1e-3)
     assert run("forecast", saved, data, "--steps", 2)["forecast"] == printed["forecast"]
     assert page.read_text().count("data:image/png") >= 2

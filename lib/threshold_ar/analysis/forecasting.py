@@ -1,13 +1,15 @@
 """Forecasts in the units of the series as read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..density.forecast import ESTIMATION_NOTE, FAN_SHARES, NOTE
+from ..core.series import each_series
+from ..core.types import Labelled
+from ..density.forecast import ESTIMATION_NOTE, FAN_SHARES, NOTE, Forecast
 from ..density.law import Density
 from ..errors import AccuracyWarning, warn
 from ..seam.fit import Fit
@@ -23,9 +25,9 @@ _POINTS = 1001
 
 
 class Outlook(NamedTuple):
-    """``table`` has the ``mean`` and the quantiles at ``FAN_SHARES``, by time."""
+    """Each series' table has the ``mean`` and the quantiles at ``FAN_SHARES``, by time."""
 
-    table: pd.DataFrame
+    tables: dict[Hashable, pd.DataFrame]
     estimation_error: bool
 
     @property
@@ -46,7 +48,7 @@ def affordable_refits(fit: Fit, seed: int) -> Sequence[Model]:
 def forecast(
     model: Model,
     refits: Sequence[Model],
-    y: pd.Series,
+    y: Labelled,
     transform: str | None,
     steps: int,
     inputs: Mapping[str, pd.Series],
@@ -57,19 +59,28 @@ def forecast(
         model, refits = model.in_levels(), [refit.in_levels() for refit in refits]
     scale = transforms.scale_of(transform)
     exog = {name: inputs[name] for name in model.inputs} or None
-    sample, future = model.read(transforms.apply(y, scale), exog, steps)
+    scaled = transforms.apply(y, scale)
+    sample, future = model.read(
+        scaled.set_axis(model.outputs, axis=1) if model.outputs else scaled, exog, steps
+    )
     sample = replace(sample, errors=transforms.errors_of(y, errors, scale))
     result = model.ahead(sample, future)
     mixed = bool(refits) and steps <= _LONGEST_MIXED
-    table = (mixed_forecast(refits, sample, future, seed=0) if mixed else result).quantile(FAN_SHARES)
-    if mixed:
-        table[0.5] = result.quantile(0.5)
+    wide = mixed_forecast(refits, sample, future, seed=0) if mixed else result
+    parts = zip(each_series(y), result.by_series().values(), wide.by_series().values())
+    return Outlook({series.name: _table(own, other, scale) for series, own, other in parts}, mixed)
+
+
+def _table(own: Forecast, wide: Forecast, scale: str | None) -> pd.DataFrame:
+    table = wide.quantile(FAN_SHARES)
+    if wide is not own:
+        table[0.5] = own.quantile(0.5)
     if scale is None:
-        return Outlook(table.assign(mean=result.mean), mixed)
+        return table.assign(mean=own.mean)
     back = transforms.inverse(scale)
     with np.errstate(over="ignore"):
-        means = [_mean_of(back, result.density(step)) for step in range(1, steps + 1)]
-        return Outlook(table.apply(back).assign(mean=means), mixed)
+        means = [_mean_of(back, own.density(step)) for step in range(1, len(own) + 1)]
+        return table.apply(back).assign(mean=means)
 
 
 def _mean_of(function: transforms.Function, density: Density) -> float:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.text import where
 from ..core.timeline import USUAL_SEASONS, Anchor, match_input, read_series
+from ..core.types import Labelled
 from ..seam.family import Adjustments, Request
 from . import transforms
 from .drift import Drift, find_drift
@@ -18,6 +19,7 @@ from .season import Season, find_season
 _FEWEST_VALUES = 24
 # The gain in log-likelihood for which logarithms are taken. A season alone gives less reason than a drift.
 _LOG_GAIN_WITH_DRIFT, _LOG_GAIN_WITH_SEASON = 3, 10
+_DRIFTS = {Drift.WANDERING: "a level that wanders, drifts or jumps", Drift.TREND: "a trend"}
 
 
 class Remark(NamedTuple):
@@ -31,7 +33,7 @@ class Remark(NamedTuple):
 class Screening:
     """``y`` is the series to fit: transformed, and missing where it had outliers."""
 
-    y: pd.Series
+    y: Labelled
     transform: str | None = None
     adjustments: Adjustments = field(default_factory=Adjustments)
     outliers: pd.Index = field(default_factory=lambda: pd.Index([]))
@@ -47,7 +49,7 @@ class _Look(NamedTuple):
     outliers: pd.Index
 
 
-def unscreened(y: pd.Series, request: Request) -> Screening:
+def unscreened(y: Labelled, request: Request) -> Screening:
     transform = None if request.transform == transforms.NONE else request.transform
     return Screening(transforms.apply(y, transform), transform)
 
@@ -87,6 +89,18 @@ def screen(y: pd.Series, inputs: list[pd.Series], request: Request) -> Screening
     screening.y = look.y
     lags = _all_lags(look.series, season, trend) if season.lags else ()
     screening.adjustments = Adjustments(season.means_period, trend, season.lags, lags, differenced)
+    return screening
+
+
+def inspected(y: pd.DataFrame, inputs: list[pd.Series], request: Request, may_wander: bool) -> Screening:
+    """Several series are not adjusted, but what each has is named."""
+    screening = unscreened(y, request)
+    as_they_are = replace(request, transform=transforms.NONE, seasonal=1, trend=False, keep_outliers=True)
+    for name, series in screening.y.items():
+        found = screen(series, inputs, as_they_are).unheeded
+        screening.unheeded += [
+            f"{what} in {name}" for what in found if not (may_wander and what in _DRIFTS.values())
+        ]
     return screening
 
 
@@ -169,10 +183,8 @@ def _remark_on_drift(drift: Drift, trend: bool, request: Request, screening: Scr
             else f"It has a trend, so {taken} (--no-trend leaves it in)."
         )
         screening.done.append(Remark("taking out a trend", sentence))
-    if drift is Drift.WANDERING:
-        screening.unheeded.append("a level that wanders, drifts or jumps")
-    elif drift is Drift.TREND and not trend:
-        screening.unheeded.append("a trend")
+    if drift is Drift.WANDERING or (drift is Drift.TREND and not trend):
+        screening.unheeded.append(_DRIFTS[drift])
 
 
 def _remark_on_outliers(request: Request, screening: Screening) -> None:

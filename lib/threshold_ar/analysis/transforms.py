@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..core.text import where
 from ..core.timeline import read_series
-from ..core.types import Floats
+from ..core.types import Floats, Labelled
 from ..errors import DataWarning, warn
 
 Function = Callable[[Floats], Floats]
@@ -54,7 +54,9 @@ def inverse(scale: str) -> Function:
     return _SCALES[scale].back
 
 
-def apply(y: pd.Series, transform: str | None) -> pd.Series:
+def apply(y: Labelled, transform: str | None) -> Labelled:
+    if isinstance(y, pd.DataFrame):
+        return pd.concat([apply(y[name], transform) for name in y], axis=1)
     if scale := scale_of(transform):
         y = _rescaled(y, scale)
     if not differences(transform):

@@ -1,4 +1,4 @@
-"""The whole analysis of one series, stage by stage."""
+"""The whole analysis of one series or several, stage by stage."""
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from .. import families
+from ..core.series import each_series
 from ..core.text import listed, where
 from ..core.timeline import Timeline, elapsed
-from ..errors import ThresholdWarning
-from ..seam.family import Family, Outcome, Request, Task
+from ..core.types import Labelled
+from ..errors import NoSplitError, ThresholdWarning
+from ..seam.family import SEVERAL, Family, Outcome, Request, Task
 from ..seam.model import Model
 from ..stepping.dynamics import Dynamics
 from . import transforms
 from .forecasting import Outlook, affordable_refits, forecast
-from .screening import Screening, screen, unscreened
+from .screening import Screening, inspected, screen, unscreened
 
 _FAILED_CHECK = 0.01  # a p-value, small since there are several checks
 _SKEWED = 1
@@ -29,7 +31,7 @@ _FEW_ODD_GAPS = 0.1
 class Analysis(Outcome):
     """A family's outcome, with what the command adds to it."""
 
-    y: pd.Series  # as read
+    y: Labelled  # as read
     request: Request
     choice: str  # of the family, in words
     screening: Screening
@@ -38,7 +40,10 @@ class Analysis(Outcome):
 
     @property
     def forecast(self) -> "pd.DataFrame | None":
-        return self.outlook.table if self.outlook else None
+        if self.outlook is None:
+            return None
+        tables = self.outlook.tables
+        return pd.concat(tables, axis=1) if len(tables) > 1 else tables[self.y.name]
 
     @property
     def done(self) -> list[str]:
@@ -56,7 +61,7 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def analyse_series(
-    y: pd.Series,
+    y: Labelled,
     request: Request = Request(),  # noqa: B008  (it is frozen)
     others: Mapping[str, pd.Series] | None = None,
     announce: Callable[[str], object] = lambda _: None,
@@ -68,20 +73,30 @@ def analyse_series(
     """
     others = others or {}
     timeline = Timeline.of(y.index)
-    name = request.model or families.default_for(timeline.kind if errors is None else "irregular")
+    several = isinstance(y, pd.DataFrame)
+    name = request.model or families.default_for(
+        "several" if several else timeline.kind if errors is None else "irregular"
+    )
     family = families.family(name)
     if family.analyse is None:
         raise ValueError(f"The command cannot fit a {family.model.kind} model.")
-    _check_options(request, errors is not None, name, family)
+    _check_options(request, errors is not None, several, name, family)
     with collected_warnings() as caught:
-        inputs = [others[column] for column in request.inputs]
-        screening = screen(y, inputs, request) if "--seasonal" in family.options else unscreened(y, request)
+        screening = _screened(y, [others[column] for column in request.inputs], request, family)
         scaled_errors = transforms.errors_of(y, errors, screening.transform)
-        outcome = family.analyse(
-            Task(screening.y, others, request, announce, screening.adjustments, scaled_errors)
+        named = _as_modelled(others, y, screening.y)
+        try:
+            outcome = family.analyse(
+                Task(screening.y, named, request, announce, screening.adjustments, scaled_errors)
+            )
+        except NoSplitError as error:
+            raise ValueError(f"{error.cause} You can {_remedies(screening.y, request, family)}.") from None
+        choice = (
+            "A vector model, in discrete time."
+            if several
+            else _choice(request, family, timeline, errors is not None)
         )
-        choice = _choice(request, family, timeline, errors is not None)
-        if timeline.kind == "irregular" and not request.model and errors is None:
+        if timeline.kind == "irregular" and not request.model and errors is None and not several:
             outcome.warnings += _nearly_even(timeline.index)
         analysis = Analysis(**vars(outcome), y=y, request=request, choice=choice, screening=screening)
         analysis.conclusion = _headline(outcome, screening)
@@ -99,6 +114,27 @@ def analyse_series(
     return analysis
 
 
+def _screened(y: Labelled, inputs: list[pd.Series], request: Request, family: Family) -> Screening:
+    if isinstance(y, pd.DataFrame):
+        return inspected(y, inputs, request, family.wanders)
+    return screen(y, inputs, request) if "--seasonal" in family.options else unscreened(y, request)
+
+
+def _as_modelled(others: Mapping[str, pd.Series], y: Labelled, transformed: Labelled) -> dict[str, pd.Series]:
+    """A column that is also one of several series is transformed with them."""
+    own = dict(zip(y, each_series(transformed))) if isinstance(y, pd.DataFrame) else {}
+    return {name: own.get(series.name, series) for name, series in others.items()}
+
+
+def _remedies(y: Labelled, request: Request, family: Family) -> str:
+    remedies = ["lower --order" + " or --delay" * ("--delay" in family.options)]
+    if request.regimes != 1 and "--regimes" in family.options:
+        remedies.insert(0, "give --regimes 1 for a linear model")
+    if len(Timeline.of(y.index).in_steps().index) > len(y):
+        remedies.append("give --time none if the skipped times are not missing values")
+    return ", or ".join(remedies)
+
+
 def _headline(outcome: Outcome, screening: Screening) -> str:
     sentences = [outcome.conclusion]
     if screening.done:
@@ -107,8 +143,9 @@ def _headline(outcome: Outcome, screening: Screening) -> str:
         harm = (
             "can pass for a threshold" if outcome.evidence != "none" else "may spoil the tests and forecasts"
         )
+        verb = "have" if isinstance(screening.y, pd.DataFrame) else "has"
         sentences.append(
-            f"Beware: the series has {listed(screening.unheeded)}, not allowed for. That {harm}."
+            f"Beware: the series {verb} {listed(screening.unheeded)}, not allowed for. That {harm}."
         )
     return " ".join(sentences)
 
@@ -132,8 +169,11 @@ def _nearly_even(index: pd.Index) -> list[str]:
     ]
 
 
-def _check_options(request: Request, has_errors: bool, name: str, family: Family) -> None:
+def _check_options(request: Request, has_errors: bool, several: bool, name: str, family: Family) -> None:
+    if SEVERAL in family.options and not several:
+        raise ValueError(f"The {name} model is for several series. Name each with its own --column.")
     given = {
+        SEVERAL: several,
         "--delay": request.delay,
         "--regimes": request.regimes,
         "--criterion": request.criterion,
@@ -147,25 +187,32 @@ def _check_options(request: Request, has_errors: bool, name: str, family: Family
         "--lags": request.lags,
         "--seasonal": (request.seasonal or 1) > 1,
         "--trend": request.trend,
+        "--beta": request.beta,
+        "--transition": request.transition,
     }
     for option, value in given.items():
         if value and option not in family.options:
-            takers = [other for other in families.in_command() if option in families.family(other).options]
-            raise ValueError(
-                f"The {name} model has no {option}. Leave it out, or give --model {' or '.join(takers)}."
-            )
+            offers = {other: families.family(other).options for other in families.in_command()}
+            takers = [
+                other for other, each in offers.items() if option in each and (SEVERAL in each) == several
+            ]
+            instead = f", or give --model {' or '.join(takers)}" if takers else ""
+            raise ValueError(f"The {name} model has no {option}. Leave it out{instead}.")
 
 
 def _doubts(analysis: Analysis) -> list[str]:
     checks, screening, y = analysis.preferred.diagnostics(), analysis.screening, analysis.y
-    doubts = [
-        f"The residuals show {row['looks for']} ({test} test, p = {row['p-value']:.1g})."
-        for test, row in checks[checks["p-value"] < _FAILED_CHECK].iterrows()
-    ]
-    if screening.transform is None and y.min() >= 0 and screening.y.skew() > _SKEWED:
+    doubts = []
+    for label, row in checks[checks["p-value"] < _FAILED_CHECK].iterrows():
+        whose, test = (f" of {label[0]}", label[1]) if isinstance(label, tuple) else ("", label)
         doubts.append(
-            "The series is skewed and never negative, and these models can go below zero. "
-            f"Consider --transform {'log' if y.min() > 0 else 'sqrt'}."
+            f"The residuals{whose} show {row['looks for']} ({test} test, p = {row['p-value']:.1g})."
+        )
+    lowest = y.min(axis=None)
+    if screening.transform is None and lowest >= 0 and np.max(screening.y.skew()) > _SKEWED:
+        doubts.append(
+            f"{'A' if isinstance(y, pd.DataFrame) else 'The'} series is skewed and never negative, and these models "
+            f"can go below zero. Consider --transform {'log' if lowest > 0 else 'sqrt'}."
         )
     model = analysis.preferred.model
     reach = model.lags + transforms.differences(screening.transform) if isinstance(model, Dynamics) else 0

@@ -8,6 +8,7 @@ from ..analysis import transforms
 from ..analysis.whole import Analysis as Analysis
 from ..analysis.whole import analyse_series
 from ..core.series import require_variation
+from ..core.types import Labelled
 from ..errors import DataWarning, warn
 from ..seam.family import CHANGE
 from ..seam.family import Request as Request
@@ -16,13 +17,20 @@ from .reading import Layout as Layout
 from .reading import Table, read_series
 
 
-def observed(table: Table) -> pd.Series:
+def observed(table: Table) -> Labelled:
     """Rows after the last value of the series can only hold the inputs' future."""
-    require_variation(table.y, str(table.y.name))
-    y = table.y.loc[table.y.first_valid_index() : table.y.last_valid_index()]
+    every = [table.y, *table.partners]
+    for series in every:
+        require_variation(series, str(series.name))
+    first = max(series.first_valid_index() for series in every)
+    last = min(series.last_valid_index() for series in every)
+    if first > last:
+        raise ValueError("The series have no times in common. Choose columns that overlap.")
+    y = (pd.concat(every, axis=1) if table.partners else table.y).loc[first:last]
     if len(y) < len(table.y):
+        names = " or ".join(str(series.name) for series in every)
         table.notes.append(
-            f"Rows at either end with no value of {y.name} were left out: {len(table.y) - len(y):,}."
+            f"Rows at either end with no value of {names} were left out: {len(table.y) - len(y):,}."
         )
     return y
 

@@ -9,7 +9,7 @@ from .. import families
 from ..core.files import write_atomically
 from .options import (
     AsJson,
-    Column,
+    Columns,
     DateOrder,
     Decimal,
     Encoding,
@@ -22,8 +22,8 @@ from .options import (
     Time,
     Where,
     check_outputs,
+    layout_of,
     read_content,
-    separator,
 )
 from .terminal import printable
 
@@ -56,6 +56,13 @@ def _season(text: str | None) -> int | None:
     return int(text)
 
 
+def _beta(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise ValueError(f"--beta takes numbers, as in 1 or 0.5,0.5, not {text!r}.") from None
+
+
 def _size_or_estimate(text: str | None) -> float | str | None:
     if text is None or text == "estimate":
         return text
@@ -69,7 +76,7 @@ def _size_or_estimate(text: str | None) -> float | str | None:
 
 def fit(
     file: File,
-    column: Column = None,
+    columns: Columns = None,
     time_column: Time = None,
     where: Where = None,
     error: Error = None,
@@ -77,7 +84,9 @@ def fit(
         str | None,
         Option(
             metavar="|".join(families.in_command()),
-            help=f"Default: {families.default_for('regular')} for even times, else {families.default_for('irregular')}.",
+            help="Default: {} for even times, {} for uneven, and {} for several series.".format(
+                *map(families.default_for, ["regular", "irregular", "several"])
+            ),
         ),
     ] = None,
     transform: Annotated[
@@ -98,7 +107,10 @@ def fit(
         bool, Option("--constant-variance", help="Use the classical test and standard errors alone.")
     ] = False,
     as_is: Annotated[bool, Option("--as-is", help="Adjust the series only as other options say.")] = False,
-    order: Annotated[str | None, Option(metavar="P", help="Fix the order, or one per regime: 7,2.")] = None,
+    order: Annotated[
+        str | None,
+        Option(metavar="P", help="Fix the order, or one per regime: 7,2. For tvecm, the lagged changes."),
+    ] = None,
     max_order: Annotated[
         int | None, Option(min=0, max=_MAX_LAG, metavar="P", help="Search the orders up to this.")
     ] = None,
@@ -106,13 +118,21 @@ def fit(
     delay: Annotated[str | None, Option(metavar="D", help="One delay, or several to search: 1-4.")] = None,
     regimes: Annotated[int | None, Option(min=1, max=3, metavar="K", help="Default: 2.")] = None,
     criterion: Annotated[
-        Literal["aic", "bic", "ssr"] | None, Option(help="What the search minimises. Default: aic.")
+        Literal["aic", "bic", "ssr", "logdet"] | None,
+        Option(help="What the search minimises. Default: aic, or logdet for tvecm."),
     ] = None,
     inputs: Annotated[
         list[str] | None, Option("--input", metavar="C", help="An input column. Repeatable.")
     ] = None,
     threshold_variable: Annotated[
         str | None, Option(metavar="C", help="The column that sets the regime, or 'change'.")
+    ] = None,
+    transition: Annotated[
+        Literal["logistic", "exponential"] | None, Option(help="For star. Default: as its test suggests.")
+    ] = None,
+    beta: Annotated[
+        str | None,
+        Option(metavar="B", help="For tvecm: a value for each series after the first. Default: searched."),
     ] = None,
     measurement_error: Annotated[
         str | None,
@@ -146,6 +166,7 @@ def fit(
       threshold-ar fit lynx.csv --transform log10 --forecast 10 --report lynx.html
       threshold-ar fit river.xlsx --column flow --input rain --threshold-variable temperature
       threshold-ar fit stations.zip --where station=upper --column flow
+      threshold-ar fit yields.csv --column long --column short --model tvecm
       threshold-ar fit samples.csv --model ctar --json
 
     Limits: 1 GB, 10 million rows, 2,000 columns, orders and delays to 400, 10,000 steps ahead.
@@ -164,23 +185,24 @@ def fit(
         raise ValueError("--error and --measurement-error both give the errors. Give only one of them.")
     period = _season(seasonal)
     noise = _size_or_estimate(measurement_error)
+    betas = _beta(beta)
     content = read_content(file)
 
     from . import presentation
-    from .analysis import Layout, Request, analyse_table, read_table
+    from .analysis import Request, analyse_table, read_table
     from .progress import announcer
 
-    layout = Layout(
-        column,
-        time_column,
-        separator(sep),
-        decimal,
-        date_order,
-        encoding,
-        sheet,
-        na or [],
-        where or [],
-        error,
+    layout = layout_of(
+        columns,
+        sep,
+        na,
+        where,
+        time=time_column,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+        sheet=sheet,
+        error=error,
     )
     request = Request(
         model=model,
@@ -202,6 +224,8 @@ def fit(
         constant_variance=constant_variance,
         known_parameters=known_parameters,
         saving=bool(save),
+        beta=betas,
+        transition=transition,
     )
     announce = announcer()
     table = read_table(content, layout, request)

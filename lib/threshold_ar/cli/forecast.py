@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from .options import (
     AsJson,
-    Column,
+    Columns,
     DateOrder,
     Decimal,
     Encoding,
@@ -19,8 +19,8 @@ from .options import (
     Sheet,
     Time,
     Where,
+    layout_of,
     read_content,
-    separator,
 )
 from .terminal import printable
 
@@ -29,7 +29,7 @@ def forecast(
     saved: Annotated[Path, Argument(metavar="MODEL", help="A model saved by `fit --save`.")],
     file: File,
     steps: Annotated[int, Option(min=1, max=10_000, metavar="N", help="How far to forecast.")] = 10,
-    column: Column = None,
+    columns: Columns = None,
     time_column: Time = None,
     where: Where = None,
     error: Error = None,
@@ -54,7 +54,7 @@ def forecast(
     from ..stepping.dynamics import Dynamics
     from . import presentation
     from .analysis import observed
-    from .reading import Layout, read_series
+    from .reading import read_series
 
     model, series, refits = storage.read(saved)
     if series.get("transform") not in (None, *transforms.NAMES):
@@ -62,21 +62,26 @@ def forecast(
             f"{saved} is not an intact saved model: there is no transform {series['transform']!r}."
         )
     if model.outputs:
-        raise ValueError(
-            "A model of several series has no forecast density. Use its simulate method in Python."
+        columns = columns or series.get("columns") or list(model.outputs)
+    if len(columns or [None]) != max(len(model.outputs), 1):
+        wanted = (
+            f"{', '.join(model.outputs)}. Give a --column for each, in that order"
+            if model.outputs
+            else "one series. Give one --column"
         )
+        raise ValueError(f"The model is for {wanted}.")
     content = read_content(file)
-    layout = Layout(
-        column,
-        time_column,
-        separator(sep),
-        decimal,
-        date_order,
-        encoding,
-        sheet,
-        na or [],
-        where or [],
-        error,
+    layout = layout_of(
+        columns,
+        sep,
+        na,
+        where,
+        time=time_column,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+        sheet=sheet,
+        error=error,
     )
     table = read_series(content, layout, model.inputs, usual_column=series.get("column"))
     y = observed(table)
@@ -93,7 +98,7 @@ def forecast(
     if as_json:
         print(presentation.dump({"series": read, **presentation.forecast_fields(result), "warnings": notes}))
         return
-    print(printable(f"{presentation.series_line(y)}\n"))
-    print(printable(presentation.forecast_text(result, y.name)))
+    print(printable(f"{presentation.series_lines(y)}\n"))
+    print(printable(presentation.forecast_text(result)))
     if notes:
         print(printable(f"\n{presentation.warning_text(notes)}"))

@@ -2,11 +2,14 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from ..core.files import MAX_BYTES, require_writable
+
+if TYPE_CHECKING:
+    from .reading import Layout
 
 File = Annotated[
     str,
@@ -14,7 +17,14 @@ File = Annotated[
         metavar="FILE", help="CSV, TSV, plain text, xlsx or Stata, perhaps zipped; - for standard input."
     ),
 ]
-Column = Annotated[str | None, Option(metavar="C", help="The series' column, by name or number from 1.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="C",
+        help="The series' column, by name or number from 1. Repeat it for several series.",
+    ),
+]
 Time = Annotated[
     str | None, Option("--time", metavar="C", help="The time column, or 'none'. Default: found.")
 ]
@@ -53,7 +63,18 @@ def read_content(file: str) -> bytes:
     return Path(file).read_bytes()
 
 
-def separator(sep: str | None) -> str | None:
+def layout_of(
+    columns: list[str] | None, sep: str | None, na: list[str] | None, where: list[str] | None, **others: Any
+) -> "Layout":
+    from .reading import Layout
+
+    column, *partners = columns or [""]
+    return Layout(
+        column or None, sep=_separator(sep), na=na or [], where=where or [], partners=partners, **others
+    )
+
+
+def _separator(sep: str | None) -> str | None:
     mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep)
     if mark is not None and len(mark) != 1:
         raise ValueError(f"--sep takes one character, 'tab' or 'space', not {sep!r}.")

@@ -7,6 +7,8 @@ from html import escape
 import pandas as pd
 
 from ..core import markup
+from ..core.series import each_series
+from ..core.text import listed
 from ..seam.family import LEVEL
 from .analysis import Analysis
 from .presentation import forecast_table, shown_fits, what_was_read
@@ -52,8 +54,9 @@ _PAGE = """<!doctype html>
 def as_page(analysis: Analysis, file: str, pictures: Mapping[str, Mapping[str, str]]) -> str:
     """``pictures`` has, for each section that shows any, PNG files in base64 by caption."""
     shown = {section: "\n".join(map(_figure, found, found.values())) for section, found in pictures.items()}
+    read = "<br>".join(map(escape, what_was_read(analysis).splitlines()))
     parts = [
-        f'<p class="source">File: {escape(file)}<br>{escape(what_was_read(analysis))}</p>',
+        f'<p class="source">File: {escape(file)}<br>{read}</p>',
         _conclusion(analysis),
         _list("What was allowed for", analysis.done),
         _list("Warnings", analysis.warnings),
@@ -63,7 +66,9 @@ def as_page(analysis: Analysis, file: str, pictures: Mapping[str, Mapping[str, s
         _section("The evidence for a threshold", _tests(analysis), shown["threshold"]),
         _section("Checks on the residuals", checks(analysis), shown["checks"]),
     ]
-    title = f"Is there a threshold in {escape(str(analysis.y.name))}?"
+    title = (
+        f"Is there a threshold in {escape(listed([str(series.name) for series in each_series(analysis.y)]))}?"
+    )
     return _PAGE.format(title=title, style=_STYLE, body="\n".join(filter(None, parts)))
 
 
@@ -99,12 +104,19 @@ def _note(text: str) -> str:
 
 def _forecast(analysis: Analysis) -> str:
     assert analysis.outlook is not None
-    table = forecast_table(analysis.outlook.table).rename(columns={"lower": "2.5%", "upper": "97.5%"})
+    tables, parts = analysis.outlook.tables, []
+    for name, table in tables.items():
+        parts += [f"<h3>{escape(str(name))}</h3>" * (len(tables) > 1), _forecast_table(table)]
+    return "".join(parts) + _note(analysis.outlook.note)
+
+
+def _forecast_table(forecast: pd.DataFrame) -> str:
+    table = forecast_table(forecast).rename(columns={"lower": "2.5%", "upper": "97.5%"})
     rows = table.set_axis(table.index.astype(str)).reset_index()
     shown = markup.table(rows, digits=5, index=False)
     if len(rows) > _LONGEST_OPEN_TABLE:
         shown = f"<details><summary>The {len(rows):,} steps as a table</summary>{shown}</details>"
-    return shown + _note(analysis.outlook.note)
+    return shown
 
 
 def _models(analysis: Analysis) -> list[str]:
@@ -120,9 +132,9 @@ def _tests(analysis: Analysis) -> str:
     if not tests:
         return ""
     rows = [(test.method, test.statistic, test.p_value) for test in tests]
-    return _p_values(pd.DataFrame(rows, columns=["test", "statistic", "p-value"])) + _note(
-        "A small p-value speaks against the linear model."
-    )
+    null = f"the null hypothesis: {tests[0].null}" if tests[0].null else "the linear model"
+    table = pd.DataFrame(rows, columns=["test", "statistic", "p-value"])
+    return _p_values(table) + _note(f"A small p-value speaks against {null}.")
 
 
 def checks(analysis: Analysis) -> str:

@@ -3,7 +3,6 @@
 import json
 import math
 import textwrap
-from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -13,9 +12,10 @@ import pandas as pd
 from .. import storage
 from ..analysis import transforms
 from ..analysis.forecasting import Outlook
+from ..core.series import each_series
 from ..core.text import time_span
 from ..core.timeline import Timeline
-from ..core.types import Json
+from ..core.types import Json, Labelled
 from ..seam.fit import Fit
 from .analysis import Analysis
 
@@ -35,9 +35,12 @@ def forecast_table(forecast: pd.DataFrame) -> pd.DataFrame:
     return forecast[list(names)].rename(columns=names)
 
 
-def forecast_text(outlook: Outlook, name: Hashable) -> str:
-    table = forecast_table(outlook.table).to_string(float_format="{:#.5g}".format)
-    return f"Forecast of {name}, with central 95% intervals\n{table}\n{outlook.note}"
+def forecast_text(outlook: Outlook) -> str:
+    parts = [
+        f"Forecast of {name}, with central 95% intervals\n{forecast_table(table).to_string(float_format='{:#.5g}'.format)}"
+        for name, table in outlook.tables.items()
+    ]
+    return "\n\n".join(parts) + f"\n{outlook.note}"
 
 
 def _labels(index: pd.Index) -> list[object]:
@@ -47,8 +50,11 @@ def _labels(index: pd.Index) -> list[object]:
 def forecast_fields(outlook: Outlook | None) -> Json:
     if outlook is None:
         return {"forecast": None, "estimation_error": None}
-    table = forecast_table(outlook.table)
-    rows = [{"time": time, **row} for time, row in zip(_labels(table.index), table.to_dict("records"))]
+    rows = [
+        {**({"series": name} if len(outlook.tables) > 1 else {}), "time": time, **row}
+        for name, table in outlook.tables.items()
+        for time, row in zip(_labels(table.index), forecast_table(table).to_dict("records"))
+    ]
     return {"forecast": rows, "estimation_error": outlook.estimation_error}
 
 
@@ -70,20 +76,28 @@ def _missing(y: pd.Series) -> int:
     return len(Timeline.of(y.index).in_steps().index) - int(y.count())
 
 
-def series_line(y: pd.Series) -> str:
+def series_lines(y: Labelled) -> str:
+    return "\n".join(map(_series_line, each_series(y)))
+
+
+def _series_line(y: pd.Series) -> str:
     span = f"{y.index.name} {time_span(y.index)}"
     return f"{y.name}: {y.count():,} values, {span}, {_missing(y):,} missing, mean {y.mean():.6g}."
 
 
-def series_fields(y: pd.Series, transform: str | None) -> Json:
-    """As read, before the transform."""
+def series_fields(y: Labelled, transform: str | None) -> Json | list[Json]:
+    """As read, before the transform. Several series give a list."""
+    return [_fields(series, transform) for series in each_series(y)] if y.ndim > 1 else _fields(y, transform)
+
+
+def _fields(y: pd.Series, transform: str | None) -> Json:
     first, last = _labels(y.index[[0, -1]])
     described = {"column": y.name, "time": y.index.name, "n": y.count(), "transform": transform}
     return described | {"first": first, "last": last, "missing": _missing(y), "mean": y.mean()}
 
 
 def what_was_read(analysis: Analysis) -> str:
-    return f"{series_line(analysis.y)} {analysis.choice}"
+    return f"{series_lines(analysis.y)} {analysis.choice}"
 
 
 def shown_fits(analysis: Analysis) -> list[Shown]:
@@ -101,7 +115,12 @@ def shown_fits(analysis: Analysis) -> list[Shown]:
 
 
 def test_lines(analysis: Analysis) -> list[str]:
-    return [str(test) for test in (analysis.test, analysis.robust_test) if test]
+    lines = (
+        line for test in (analysis.test, analysis.robust_test) if test for line in str(test).splitlines()
+    )
+    return list(
+        reversed(dict.fromkeys(reversed(list(lines))))
+    )  # what both tests say is said once, after them
 
 
 def as_text(analysis: Analysis) -> str:
@@ -113,7 +132,7 @@ def as_text(analysis: Analysis) -> str:
     for fit, title, details in shown_fits(analysis):  # a fit's notes that matter are among the warnings
         parts.append("\n".join([*[f"{title}:"] * bool(title), *fit.description(), *map(_filled, details)]))
     if analysis.outlook:
-        parts.append(forecast_text(analysis.outlook, analysis.y.name))
+        parts.append(forecast_text(analysis.outlook))
     if analysis.warnings:
         parts.append(warning_text(analysis.warnings))
     return "\n\n".join(parts)
@@ -121,7 +140,8 @@ def as_text(analysis: Analysis) -> str:
 
 def as_saved_model(analysis: Analysis) -> str:
     transform = analysis.screening.transform
-    series = {"column": analysis.y.name, "transform": transform}
+    read = {"columns": list(analysis.y)} if analysis.y.ndim > 1 else {"column": analysis.y.name}
+    series = read | {"transform": transform}
     return storage.to_json(
         analysis.preferred.model, series, analysis.refits, transforms.format_version(transform)
     )

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from ..plots import as_png, plot_fan
+from ..core.series import each_series
+from ..plots import as_png, plot_fans
 from . import page
 from .analysis import Analysis
 from .presentation import as_text
@@ -49,8 +50,8 @@ def _sections(analysis: Analysis) -> dict[str, dict[str, Figure]]:
     """The figures of each part of the report, by caption."""
     fit, fan = analysis.preferred, {}
     if analysis.outlook:
-        quantiles = analysis.outlook.table.drop(columns="mean")
-        fan["The forecast, in the original units."] = plot_fan(analysis.y, quantiles)
+        quantiles = (table.drop(columns="mean") for table in analysis.outlook.tables.values())
+        fan["The forecast, in the original units."] = plot_fans(list(zip(each_series(analysis.y), quantiles)))
     return {
         "fit": {"The series as it was modelled, its one-step predictions and their errors.": fit.plot()},
         "forecast": fan,

@@ -36,6 +36,7 @@ class Layout:
     na: Sequence[str] = ()
     where: Sequence[str] = ()
     error: str | None = None
+    partners: Sequence[str] = ()  # the columns of further series
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Table:
     others: dict[str, pd.Series]
     notes: list[str] = field(default_factory=list)
     errors: "pd.Series | None" = None  # of measurement
+    partners: Sequence[pd.Series] = ()
 
 
 def read_series(
@@ -61,10 +63,13 @@ def read_series(
     wanted = layout.column or (usual_column if usual_column and names.matching(cells, usual_column) else None)
     column = None if wanted is None else names.find(cells, wanted)
     taken = {name: names.find(cells, name) for name in others}
+    partners = [names.find(cells, name) for name in layout.partners]
+    if len({column, *partners}) <= len(partners):
+        raise ValueError("--column names the same column twice. Give each series once.")
     error = None if layout.error is None else names.find(cells, layout.error)
-    free = [k for k in range(cells.width) if k not in (column, error, *taken.values())]
+    free = [k for k in range(cells.width) if k not in (column, error, *partners, *taken.values())]
     if layout.time is None and column is not None:
-        cells, layout = _beside_own_dates(cells, layout, [column, *taken.values()], free, notes)
+        cells, layout = _beside_own_dates(cells, layout, [column, *partners, *taken.values()], free, notes)
     cells, times = _times(cells, layout, free, column is None, notation, notes)
     free = [k for k in free if k not in times.columns]
     groups.refuse_repeats(cells, times.index, str(times.index.name), free)
@@ -83,10 +88,11 @@ def read_series(
     groups.refuse_pooling(cells, y, free, layout.where)
     if not (y.index.is_monotonic_increasing or y.index.is_monotonic_decreasing):
         notes.append("The rows were not in order of time, and have been sorted.")
-    if error is None:
+    if error is None and not partners:
         _point_out_errors(cells, column, free, y, notes)
     errors = None if error is None else _checked_errors(values(error), y, cells).sort_index()
-    return Table(y.sort_index(), {name: values(k).sort_index() for name, k in taken.items()}, notes, errors)
+    named = {name: values(k).sort_index() for name, k in taken.items()}
+    return Table(y.sort_index(), named, notes, errors, [values(k).sort_index() for k in partners])
 
 
 def _table(grid: Grid, layout: Layout, usual_column: str | None, notes: list[str]) -> Cells:

@@ -73,6 +73,10 @@ STUDIES = {
     "lynx_held_out": Study("lynx_models:slow_held_out", None, 12, None, 2, SpotCheck(1, 0.2)),
     "trust_command": Study("trust_studies:command", "trust_studies:rates", 400, 1, 4, SpotCheck(1, 0)),
     "trust_library": Study("trust_studies:library", "trust_studies:rates", 400, 1, 4, SpotCheck(1, 0.01)),
+    "trust_family_tests": Study("family_studies:tests", "trust_studies:rates", 400, 1, 4, SpotCheck(1, 0)),
+    "trust_family_intervals": Study(
+        "family_studies:intervals", "trust_studies:rates", 200, 1, 4, SpotCheck(1, 0.02)
+    ),
     "guide_ice_core_gains": Study("guide_studies:ice_core_gains", None, 39, 1, 2, SpotCheck(1, 0.5)),
 }
 

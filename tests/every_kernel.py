@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import threshold_ar as ta
 from threshold_ar.density.mixture import mixture
+from threshold_ar.families.car import kalman
 from threshold_ar.families.continuous.observations import observe
 from threshold_ar.families.ctar import filtering, shocks
+from threshold_ar.families.setar import search
 from threshold_ar.papers import bdy2007_kernels, bh1992, rivals, ty1991
 
 Y = np.log10(ta.load_dataset("lynx")).iloc[:40]
@@ -38,6 +40,13 @@ def several():
         *fit.forecast(1).mean.iloc[0],
         ta.fit_tvar(pair, max_order=1).aic,
     ]
+
+
+def in_lanes():
+    """At a size that the interpreter can manage."""
+    search._LANES_PAY_FROM = kalman._SPLIT_FROM = 0  # noqa: SLF001
+    kalman._RUN_INS = (2,)  # noqa: SLF001
+    return [ta.fit_setar(Y, max_order=3).aic, ta.CAR([0.5]).loglik(Y)]
 
 
 def guided_paths(model):
@@ -93,7 +102,7 @@ def papers():
 def main():
     called = set()
     sys.setprofile(lambda frame, event, _: called.add(frame.f_code) if event == "call" else None)
-    values = [float(value) for part in (discrete, several, continuous, papers) for value in part()]
+    values = [float(value) for part in (discrete, several, continuous, papers, in_lanes) for value in part()]
     sys.setprofile(None)
     ran = sorted({f"{code.co_filename}:{code.co_name}" for code in called})
     print(json.dumps({"values": values, "ran": ran}))

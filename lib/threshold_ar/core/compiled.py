@@ -1,32 +1,44 @@
 """Compiling kernels, and running them on several threads."""
 
 import os
+import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
-def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+def kernel(
+    function: Callable[..., Any] | None = None, watches: ModuleType | None = None, **options: Any
+) -> Any:
     """Compile with numba, cached on disk if any of its folders can be written.
 
     numba notices edits only in a kernel's own file, so a kernel may call kernels of its own module alone.
+    It may also use a module that it ``watches``, whose checksum becomes part of its name in the cache.
     """
-    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
 
     def compile_(source: Callable[..., Any]) -> Any:
+        if watches:
+            source.__qualname__ += f"_{zlib.crc32(Path(str(watches.__file__)).read_bytes()):x}"
         try:
             return compiler(cache=True)(source)
         except RuntimeError:  # numba found nowhere to keep it
             return compiler()(source)
 
     return compile_ if function is None else compile_(function)
+
+
+def helper(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """A kernel that allocates nothing, and is compiled into its callers. That is quicker than numba's own inlining."""
+    return kernel(function, forceinline=True, _nrt=False, no_cpython_wrapper=True, **options)
 
 
 def thread_count() -> int:

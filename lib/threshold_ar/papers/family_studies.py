@@ -41,6 +41,8 @@ _BURN_IN = 100
 _CONTINUATIONS = 400
 _AHEAD = 4
 _RESPONSE_STEP = 2
+_SERIES_FOR_HANSEN_SEO = 4  # in each replicate, since it is quick and its level is in doubt
+_HANSEN_SEO: dict[str, Any] = {"Hansen and Seo": "fixed", "Hansen and Seo, signs": "signs"}
 _ROBUST = {"heteroskedastic": True}
 
 
@@ -100,19 +102,21 @@ def cointegration_tests(rng: np.random.Generator) -> Measures:
         "with GARCH noise": _series(WALKS, rng, stormy=True),
     }
     related = {
-        "linear": _series(COINTEGRATED, rng),
-        "linear, GARCH noise": _series(COINTEGRATED, rng, stormy=True),
-        "a threshold": _series(THRESHOLD_COINTEGRATED, rng),
+        "linear": (COINTEGRATED, False),
+        "linear, GARCH noise": (COINTEGRATED, True),
+        "a threshold": (THRESHOLD_COINTEGRATED, False),
     }
     forms: dict[str, Any] = {"Φ": {}, "Φ, momentum": {"momentum": True}, "Φ, threshold 0": {"threshold": 0}}
-    for name, y in (unrelated | {"cointegrated": related["linear"]}).items():
+    for name, y in (unrelated | {"cointegrated": _series(COINTEGRATED, rng)}).items():
         for form, options in forms.items():
             found = cointegration_test(y, replicates=FEW_REPLICATES, seed=rng, **options)
             yield f"cointegration: {name}: {form}", found.p_value <= LEVEL
-    for name, y in related.items():
-        test = fit_tvecm(y, regimes=1).linearity_test(FEW_REPLICATES, rng)
-        yield f"adjustment: {name}: Hansen and Seo", test.p_value <= LEVEL
-        found = cointegration_test(y, replicates=FEW_REPLICATES, seed=rng)
+    for name, (model, stormy) in related.items():
+        fits = [fit_tvecm(_series(model, rng, stormy), regimes=1) for _ in range(_SERIES_FOR_HANSEN_SEO)]
+        for label, bootstrap in _HANSEN_SEO.items():
+            p_values = [fit.linearity_test(FEW_REPLICATES, rng, bootstrap=bootstrap).p_value for fit in fits]
+            yield f"adjustment: {name}: {label}", float(np.mean(np.less_equal(p_values, LEVEL)))
+        found = cointegration_test(fits[0].y, replicates=FEW_REPLICATES, seed=rng)
         yield f"adjustment: {name}: symmetry of Enders and Siklos", found.symmetry_p_value <= LEVEL
 
 

@@ -2,75 +2,40 @@
 
 No eigenvalues are used, so repeated roots are no special case. A gap is a short remainder, done by Taylor
 series, plus whole ticks, done from a table by their base-64 digits. Covariances are carried as U'DU, so that
-tiny gaps cancel no digits. The coefficients come as a tuple: numba then compiles each order with loops unrolled.
+tiny gaps cancel no digits. The filter takes the coefficients as a tuple: numba then compiles each order with its
+loops unrolled. The other kernels take an array, and are compiled once.
+
+A long series is filtered as eight stretches side by side, in ``lanes``. Each starts early, so as to have forgotten its
+start when its own values begin. If it has not, the series is filtered in one stretch.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numpy.typing import ArrayLike
 
-from ...core.compiled import INTERPRETED, kernel
+from ...core import lanes
+from ...core.compiled import helper, kernel
+from ...core.lanes import Lanes
 from ...core.types import Floats
 
 Coefficients = tuple[float, ...]
-_TICK, _RADIX, _FUSED = 0.125, 64, {"contract", "arcp"}
+_TICK = 0.125
+_RADIX = 64
+_MOST_TICKS = 2.0**59
+_TERMS = 13  # of each Taylor series, from its first power on
+_DOUBLINGS = 70  # of the table's longest gap, which make it endless
+_TINY, _HUGE = 1e-300, 1e200
 _NOTHING = np.empty((2, 0))
+_SPLIT_FROM = 10_000  # values; below that, stretches would not repay their compilation
+_RUN_INS = (64, 512)  # values by which a stretch starts early
+_SEAM_TOLERANCE = 1e-11
 
 
 def rescaled(a: Floats) -> tuple[Coefficients, float]:
     """The coefficients in a unit of time that brings them to 1 or less, and the rate that defines it."""
     rate = max(abs(x) ** (1 / k) for k, x in enumerate(a.tolist(), 1)) or 1.0
     return tuple(x / rate**k for k, x in enumerate(a.tolist(), 1)), rate
-
-
-def _on_stack(_: Any, a: Any) -> Any:
-    """2p(p + 1) zeros on the stack. Unlike an array's entries, the compiler can keep them in registers."""
-
-    def build(context: Any, builder: Any, *_: Any) -> Any:
-        size = 2 * a.count * (a.count + 1)
-        pointer = cgutils.alloca_once(builder, context.get_data_type(types.float64), size)
-        cgutils.memset(builder, pointer, context.get_constant(types.intp, 8 * size), 0)
-        return pointer
-
-    return types.CPointer(types.float64)(a), build
-
-
-def _in_lanes(_: Any, a: Any, series: Any, x: Any, out: Any) -> Any:
-    """Sum the Taylor series of all 2p² entries at once, in vector registers; numba would do them singly."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        lanes, whole = ir.VectorType(ir.DoubleType(), 2 * a.count**2), ir.IntType(32)
-        data = context.make_array(series)(context, builder, arguments[1]).data
-        x = lanes(None)
-        for lane in range(lanes.count):
-            x = builder.insert_element(x, arguments[2], whole(lane))
-        square, halves = builder.fmul(x, x), [lanes(None), lanes(None)]
-        for power in reversed(range(2 * a.count + 12)):  # even and odd powers apart, which halves the wait
-            row = builder.bitcast(builder.gep(data, [whole(power * lanes.count)]), lanes.as_pointer())
-            product = builder.fmul(halves[power % 2], square, flags=["contract"])
-            halves[power % 2] = builder.fadd(product, builder.load(row, align=8), flags=["contract"])
-        total = builder.fadd(builder.fmul(halves[0], x), builder.fmul(halves[1], square))
-        builder.store(total, builder.bitcast(arguments[3], lanes.as_pointer()), align=8)
-
-    return types.none(a, series, x, out), build
-
-
-def _plain_scratch(a: Coefficients) -> Floats:
-    return np.zeros(2 * len(a) * (len(a) + 1))
-
-
-def _plain_taylor(a: Coefficients, series: Floats, x: float, out: Floats) -> None:
-    rows = series.reshape(-1, 2 * len(a) ** 2)
-    out[: rows.shape[1]] = x ** np.arange(1, len(rows) + 1) @ rows
-
-
-# With NUMBA_DISABLE_JIT=1 the plain twins run, so that the filter can be stepped through.
-_scratch: Any = _plain_scratch if INTERPRETED else intrinsic(_on_stack)
-_taylor: Any = _plain_taylor if INTERPRETED else intrinsic(_in_lanes)
 
 
 class Sums(NamedTuple):
@@ -83,95 +48,165 @@ class Sums(NamedTuple):
 
 
 # A transition is a vector: the p² entries of exp(At) - I, then the p² entries of the noise covariance.
+# It is held in a scratch of lanes, or in a row of the table.
 
 
-@kernel(inline="always")
-def _compose(p: int, first: Floats, table: Floats, then: int, work: Floats) -> None:
-    """Overwrite ``first`` with itself followed by row ``then`` of the table."""
+@helper(watches=lanes)
+def _compose(a: Any, first: Any, then: Any, work: Any) -> None:
+    """Overwrite ``first`` with itself followed by ``then``."""
+    p = len(a)
     q = p * p
     for i in range(p):
         for j in range(p):
-            change, spread = first[i * p + j] + table[then, i * p + j], first[q + i * p + j]
+            change, spread = first[i * p + j] + then[i * p + j], first[q + i * p + j]
             for k in range(p):
-                change += table[then, i * p + k] * first[k * p + j]
-                spread += table[then, i * p + k] * first[q + k * p + j]
+                change = change + then[i * p + k] * first[k * p + j]
+                spread = spread + then[i * p + k] * first[q + k * p + j]
             work[i * p + j], work[q + i * p + j] = change, spread
     for i in range(p):
         for j in range(p):
             first[i * p + j] = work[i * p + j]
-        for j in range(i + 1):
-            spread = work[q + i * p + j] + table[then, q + i * p + j]
-            for k in range(p):
-                spread += work[q + i * p + k] * table[then, j * p + k]
-            first[q + i * p + j] = first[q + j * p + i] = spread
-
-
-@kernel(inline="always")
-def _transition(
-    a: Coefficients, series: Floats, table: Floats, gap: float, out: Floats, work: Floats
-) -> None:
-    ticks = int(min(gap * (1 / _TICK), 2.0**59))
-    rest = min(gap - ticks * _TICK, _TICK)
-    _taylor(a, series, rest, out)
-    level = 0
-    while ticks:
-        _compose(len(a), out, table, np.uint64(level + (ticks & (_RADIX - 1))), work)
-        ticks >>= 6
-        level += _RADIX
+            if j <= i:
+                spread = work[q + i * p + j] + then[q + i * p + j]
+                for k in range(p):
+                    spread = spread + work[q + i * p + k] * then[j * p + k]
+                first[q + i * p + j] = first[q + j * p + i] = spread
 
 
 @kernel
-def _tables(a: Coefficients, longest: float) -> tuple[Floats, Floats, Floats]:
-    """Taylor coefficients, the transitions for each digit of each level, and that of an endless gap."""
+def _taylor_series(a: Floats) -> Floats:
+    """Of g, the last column of exp(At), and of the noise's variances, which are the integrals of g².
+
+    Each row holds the coefficients from its own first power on: p - 1 - i for g[i], and twice that plus 1 for its variance.
+    """
     p = len(a)
-    q = p * p
-    series, work = np.zeros((2 * p + 12, 2 * q)), np.zeros(2 * q)
-    work[: q : p + 1] = 1.0
-    for power in range(len(series)):  # Φ' = AΦ and Q' = AQ + QA' + ee'
-        for half in (0, q):
-            for j in range(p):
-                for i in range(p):
-                    series[power, half + (p - 1) * p + j] -= (
-                        a[p - 1 - i] * work[half + i * p + j] / (power + 1)
-                    )
-                    if i:
-                        series[power, half + (i - 1) * p + j] = work[half + i * p + j] / (power + 1)
-        for i in range(p):
-            for j in range(i + 1):
-                both = series[power, q + i * p + j] + series[power, q + j * p + i]
-                series[power, q + i * p + j] = series[power, q + j * p + i] = both
-        series[power, -1] += power == 0
-        work = series[power].copy()
-    levels = 1 + int(np.log2(1 + min(longest / _TICK, 2.0**59)) / 6 + 1e-9)
-    table, step = np.zeros((levels * _RADIX + 1, 2 * q)), np.zeros(2 * q)
-    for entry in range(2 * q):
-        for power in range(len(series) - 1, -1, -1):
-            step[entry] = (step[entry] + series[power, entry]) * _TICK
-    for row in range(1, len(table) + 70):  # the digits, then doublings of the last row
-        if row < len(table) - 1 and row % _RADIX == 0:
-            _compose(p, step, table, row - _RADIX + 1, work)
-            continue
-        last = min(row, len(table) - 1)
-        if row < len(table) - 1 and row % _RADIX > 1:
-            _compose(p, step, table, row - row % _RADIX + 1, work)
-        elif row >= len(table):
-            _compose(p, step, table, last, work)
-        for entry in range(2 * q):
-            table[last, entry] = step[entry]
-    return series.ravel(), table, step
-
-
-@kernel(inline="always")
-def _factor(p: int, transition: Floats, d: Floats, u: Floats) -> None:
-    """The noise covariance as U'DU, with U unit upper triangular."""
+    derivatives = np.zeros(p + _TERMS)  # of g[0] at 0
+    derivatives[p - 1] = 1.0
+    for n in range(p, len(derivatives)):
+        for k in range(p):
+            derivatives[n] -= a[k] * derivatives[n - 1 - k]
+    series = np.zeros((2 * p, _TERMS))
     for i in range(p):
-        for j in range(i, p):
-            entry = transition[p * p + i * p + j]
-            for k in range(i):
-                entry -= d[k] * u[k * p + i] * u[k * p + j]
-            if j == i:
-                d[i] = max(entry, 1e-300)
-            u[i * p + j] = 1.0 if j == i else entry / d[i]
+        first, factorial = p - 1 - i, 1.0
+        for power in range(first + _TERMS):
+            factorial *= max(power, 1)
+            if power >= first:
+                series[i, power - first] = derivatives[i + power] / factorial
+        for term in range(_TERMS):
+            for k in range(term + 1):
+                series[p + i, term] += series[i, k] * series[i, term - k] / (2 * first + 1 + term)
+    return series
+
+
+@helper(watches=lanes)
+def _short_transition(a: Any, series: Floats, t: Lanes, out: Any) -> None:
+    """For a tick or less. With Φ = exp(At), the rest follows from AΦ = ΦA and Q[i, j+1] + Q[i+1, j] = g[i] g[j]."""
+    p = len(a)
+    q, g, power = p * p, lanes.scratch(t), lanes.full(t, 1.0)
+    for i in range(p - 1, -1, -1):
+        tail, variance = lanes.full(t, 0.0), lanes.full(t, 0.0)
+        for term in range(_TERMS - 1, 0, -1):
+            tail, variance = tail * t + series[i, term], variance * t + series[p + i, term]
+        g[i] = (tail * t + series[i, 0]) * power
+        out[i * p + p - 1] = tail * t if i == p - 1 else g[i]
+        out[q + i * p + i] = (variance * t + series[p + i, 0]) * (power * power * t)
+        power = power * t
+    for j in range(p - 1, 0, -1):
+        lowest = a[p - 1 - j] * out[q - 1]
+        for i in range(p):
+            lowest = lowest - a[p - 1 - i] * out[i * p + j]
+            if i:
+                out[(i - 1) * p + j - 1] = out[i * p + j] + a[p - 1 - j] * out[i * p - 1]
+        out[q - p + j - 1] = lowest
+    for j in range(1, p):
+        for i in range(p - 2, -1, -1):
+            if i < j:
+                entry = g[i] * g[i] * 0.5 if i == j - 1 else g[i] * g[j - 1] - out[q + (i + 1) * p + j - 1]
+                out[q + i * p + j] = out[q + j * p + i] = entry
+
+
+@helper(watches=lanes)
+def _transition(a: Any, series: Floats, table: Floats, gap: Lanes, out: Any) -> None:
+    size = 2 * len(a) * len(a)
+    ticks = lanes.floor(lanes.where(gap < _MOST_TICKS * _TICK, gap * (1 / _TICK), _MOST_TICKS))
+    rest = gap - ticks * _TICK
+    _short_transition(a, series, lanes.where(rest < _TICK, rest, _TICK), out)
+    then, work, level = lanes.scratch(gap), lanes.scratch(gap), 0
+    while lanes.any_of(ticks > 0):
+        higher = lanes.floor(ticks * (1 / _RADIX))
+        row = (ticks - higher * _RADIX + level) * size
+        for entry in range(size):
+            then[entry] = lanes.take(table, row, entry)
+        _compose(a, out, then, work)
+        ticks, level = higher, level + _RADIX
+
+
+@kernel(watches=lanes)
+def _tables(a: Floats, longest: float) -> tuple[Floats, Floats, Floats]:
+    """Taylor coefficients, the transitions for each digit of each level, and that of an endless gap."""
+    size, series, tick = 2 * len(a) * len(a), _taylor_series(a), lanes.of((_TICK,))
+    levels = 1 + int(np.log2(1 + min(longest / _TICK, _MOST_TICKS)) / 6 + 1e-9)
+    table, endless = np.zeros((levels * _RADIX, size)), np.zeros(size)
+    step, unit, work = lanes.scratch(tick), lanes.scratch(tick), lanes.scratch(tick)
+    _short_transition(a, series, tick, step)
+    for row in range(len(table) + _DOUBLINGS):
+        for entry in range(size):
+            if row % _RADIX == 0 or row >= len(table):  # the time so far becomes the unit
+                unit[entry] = step[entry]
+            else:
+                lanes.store(table, row * size + entry, step[entry])
+        if row % _RADIX or row >= len(table):
+            _compose(a, step, unit, work)
+    for entry in range(size):
+        lanes.store(endless, entry, step[entry])
+    return series, table, endless
+
+
+@helper(watches=lanes)
+def _factor(a: Any, transition: Any, d: Any, u: Any) -> None:
+    """The noise covariance as U'DU, with U unit upper triangular."""
+    p = len(a)
+    for i in range(p):
+        for j in range(p):
+            if j >= i:
+                entry = transition[p * p + i * p + j]
+                for k in range(i):
+                    entry = entry - d[k] * u[k * p + i] * u[k * p + j]
+                if j == i:
+                    d[i] = lanes.where(entry < _TINY, _TINY, entry)
+                    u[i * p + i] = lanes.full(entry, 1.0)
+                else:
+                    u[i * p + j] = entry / d[i]
+
+
+@helper(watches=lanes)
+def _predict(a: Coefficients, step: Any, d: Any, rows: Any) -> None:
+    """Move the state over a gap. ``rows`` holds U, and then the state's means for the data and for the ones."""
+    p = len(a)
+    moved, weights = lanes.scratch(d[0]), lanes.scratch(d[0])
+    for row in range(p + 2):
+        for i in range(p):
+            total = rows[row * p + i]
+            for k in range(p):
+                total = total + step[i * p + k] * rows[row * p + k]
+            moved[row * p + i] = total
+    for i in range(p):
+        weights[i] = d[i]
+        rows[p * p + i], rows[p * p + p + i] = moved[p * p + i], moved[p * p + p + i]
+    _factor(a, step, d, rows)
+    for row in range(p):  # add the old uncertainty, one rank at a time, by Gentleman's rotations
+        weight = weights[row]
+        if lanes.any_of(weight > 0.0):
+            for i in range(p):
+                lead = moved[row * p + i]
+                pivot = d[i] + weight * lead * lead
+                inverse = 1.0 / pivot
+                cosine, sine = d[i] * inverse, weight * lead * inverse
+                d[i], weight = pivot, weight * cosine
+                for j in range(i + 1, p):
+                    entry = moved[row * p + j]
+                    moved[row * p + j] = entry - lead * rows[i * p + j]
+                    rows[i * p + j] = cosine * rows[i * p + j] + sine * entry
 
 
 def run_filter(
@@ -183,10 +218,33 @@ def run_filter(
     nothing.  ``out``, if given, receives the predictions in one row and their variances in the next. If it has p
     more rows, they receive the regression of the state on the level.
     """
-    return Sums(*_filter(a, *_tables(a, rate * gaps.max(initial=0.0)), rate, gaps, y, mean, error, out))
+    tables = _tables(np.array(a), rate * gaps.max(initial=0.0))
+    data = [np.require(array, float, ["C", "W"]) for array in (gaps, y, error)]
+
+    def stretches(starts: tuple[float, ...], firsts: tuple[float, ...], steps: int) -> Floats:
+        report = np.zeros((len(Sums._fields) + 2 * len(a) * (len(a) + 3), len(starts)))
+        _filter(a, *tables, rate, *data, float(mean), starts, firsts, steps, out, report)
+        return report
+
+    for run_in in _RUN_INS if len(y) >= _SPLIT_FROM else ():
+        steps = -(-(len(y) - run_in) // lanes.WIDTH) + run_in
+        starts = np.minimum(np.arange(float(lanes.WIDTH)) * (steps - run_in), len(y) - steps)
+        report = stretches(tuple(starts.tolist()), (0.0, *(starts[:-1] + steps).tolist()), steps)
+        sums, (at_first, at_end) = report[:4], np.split(report[4:], 2)
+        sizes = np.abs(at_end).max(axis=1, keepdims=True)
+        if (np.abs(at_first[:, 1:] - at_end[:, :-1]) <= _SEAM_TOLERANCE * sizes).all():
+            return Sums(*sums.sum(axis=1).tolist())
+    return Sums(*stretches((0.0,), (0.0,), len(y))[:4, 0].tolist())
 
 
-@kernel(fastmath=_FUSED, _nrt=False)  # it allocates nothing, and counting references would double its time
+@helper(watches=lanes)
+def _note_state(a: Coefficients, d: Any, rows: Any, mask: Lanes, state: Any) -> None:
+    for entry in range(len(a) * (len(a) + 3)):
+        value = d[entry] if entry < len(a) else rows[entry - len(a)]
+        state[entry] = lanes.where(mask, value, state[entry])
+
+
+@kernel(watches=lanes, _nrt=False)  # it allocates nothing, and counting references would double its time
 def _filter(
     a: Coefficients,
     series: Floats,
@@ -195,80 +253,105 @@ def _filter(
     rate: float,
     gaps: Floats,
     y: Floats,
-    mean: float,
     error: Floats,
+    mean: float,
+    starts: tuple[float, ...],
+    firsts: tuple[float, ...],
+    steps: int,
     out: Floats,
-) -> tuple[float, float, float, float]:
+    report: Floats,
+) -> None:
+    """Each lane runs so many steps from its start, and counts the values from its first.
+
+    ``report`` receives a column for each: the ``Sums``, the state before its first value, and that after its last.
+    """
     p = len(a)
-    squares, cross, units, logs, product = 0.0, 0.0, 0.0, 0.0, 1.0
-    step, coming, work, moved = _scratch(a), _scratch(a), _scratch(a), _scratch(a)
-    rows, d, weights = _scratch(a), _scratch(a), _scratch(a)  # rows: U, then the two state means
+    now, first = lanes.of(starts), lanes.of(firsts)
+    d, rows, step, coming = lanes.scratch(now), lanes.scratch(now), lanes.scratch(now), lanes.scratch(now)
+    at_first = lanes.scratch(now)
+    squares = cross = units = logs = zero = lanes.full(now, 0.0)
+    product, last_gap = zero + 1.0, zero - 1.0
     for entry in range(2 * p * p):
-        coming[entry] = endless[entry]
-    for n in range(len(y)):
+        coming[entry] = zero + endless[entry]
+    for entry in range(p * (p + 3)):
+        d[entry] = rows[entry] = at_first[entry] = zero
+    for n in range(steps):
+        if lanes.any_of(now == first):
+            _note_state(a, d, rows, now == first, at_first)
         for entry in range(2 * p * p):
             step[entry] = coming[entry]
-        if n < len(gaps) and (n == 0 or gaps[n] != gaps[n - 1]):  # a step early, so that nothing waits for it
-            _transition(a, series, table, rate * gaps[n], coming, work)
-        for row in range(p + 2):
-            for i in range(p):
-                total = rows[row * p + i]
-                for k in range(p):
-                    total += step[i * p + k] * rows[row * p + k]
-                moved[row * p + i] = total
-        for i in range(p):
-            weights[i] = d[i]
-        _factor(p, step, d, rows)
-        for row in range(p):  # add the old uncertainty, one rank at a time, by Gentleman's rotations
-            weight = weights[row]
-            if weight > 0.0:
-                for i in range(p):
-                    lead = moved[row * p + i]
-                    pivot = d[i] + weight * lead * lead
-                    cosine, sine = d[i] / pivot, weight * lead / pivot
-                    d[i], weight = pivot, weight * cosine
-                    for j in range(i + 1, p):
-                        entry = moved[row * p + j]
-                        moved[row * p + j] = entry - lead * rows[i * p + j]
-                        rows[i * p + j] = cosine * rows[i * p + j] + sine * entry
+        if n + 1 < steps:  # a step early, so that nothing waits for it
+            gap = lanes.take(gaps, now, 0)
+            if lanes.any_of(gap != last_gap):
+                _transition(a, series, table, rate * gap, coming)
+            last_gap = gap
+        _predict(a, step, d, rows)
         if out.shape[1]:
-            out[0, n], out[1, n] = mean + moved[p * p], d[0]
-            if len(out) > 2:
-                for i in range(p):
-                    out[2 + i, n] = rows[i]
-        e, o, noise = y[n] - mean - moved[p * p], 1.0 - moved[p * p + p], error[min(n, len(error) - 1)]
-        variance, gain = d[0] + noise, 1.0
-        squares, cross, units = squares + e * e / variance, cross + e * o / variance, units + o * o / variance
-        if 1e-100 < product < 1e100 and 1e-100 < variance < 1e100:  # saves a logarithm at most steps
-            product *= variance
+            lanes.put(out, now, mean + rows[p * p])
+            lanes.put(out, now + len(y), d[0])
+            for i in range(p):
+                if len(out) > 2:
+                    lanes.put(out, now + (2 + i) * len(y), rows[i])
+
+        e, o = lanes.take(y, now, 0) - mean - rows[p * p], 1.0 - rows[p * p + p]
+        noise = lanes.take(error, now, 0) if len(error) > 1 else zero + error[0]
+        variance = lanes.where(now < first, 1.0, d[0] + noise)
+        precision = lanes.where(now < first, 0.0, 1.0 / variance)
+        squares, cross, units = (
+            squares + e * e * precision,
+            cross + e * o * precision,
+            units + o * o * precision,
+        )
+        longer = product * variance  # saves a logarithm at most steps
+        if lanes.any_of(longer > _HUGE) or lanes.any_of(longer < 1 / _HUGE):
+            logs, longer = logs + lanes.log(product), variance
+        product = longer
+        if lanes.any_of(noise > 0.0):
+            gain = d[0] / (d[0] + noise)
+            d[0], e, o = d[0] / (1.0 + d[0] / noise), gain * e, gain * o
         else:
-            logs, product = logs + np.log(product), variance
-        if noise > 0.0:
-            gain, d[0] = d[0] / variance, d[0] / (1.0 + d[0] / noise)
-        else:
-            d[0] = 0.0
+            d[0] = zero
         for i in range(p):
-            rows[p * p + i] = moved[p * p + i] + gain * e * rows[i]
-            rows[p * p + p + i] = moved[p * p + p + i] + gain * o * rows[i]
-    return squares, cross, units, logs + np.log(product)
+            rows[p * p + i] = rows[p * p + i] + e * rows[i]
+            rows[p * p + p + i] = rows[p * p + p + i] + o * rows[i]
+        now = now + 1.0
+
+    lanes.store(report, 0, squares)
+    lanes.store(report, 1, cross)
+    lanes.store(report, 2, units)
+    lanes.store(report, 3, logs + lanes.log(product))
+    _note_state(a, d, rows, now == now, step)
+    for entry in range(p * (p + 3)):
+        lanes.store(report, 4 + entry, at_first[entry])
+        lanes.store(report, 4 + p * (p + 3) + entry, step[entry])
 
 
-@kernel
-def transitions(a: Coefficients, gaps: Floats) -> tuple[Floats, Floats]:
+def transitions(a: ArrayLike, gaps: Floats) -> tuple[Floats, Floats]:
     """exp(A gap), and a root R of the noise covariance R'R, for each gap. A negative gap is endless."""
-    p = len(a)
-    series, table, endless = _tables(a, max(gaps.max(), 0.0))
-    moves, roots = np.empty((len(gaps), p, p)), np.empty((len(gaps), p, p))
-    step, work, d, u = _scratch(a), _scratch(a), _scratch(a), _scratch(a)
+    a, gaps = np.array(a, dtype=float), np.require(gaps, float, ["C", "W"])
+    moves, roots = np.zeros((2, len(gaps), len(a), len(a)))
+    _transitions(a, *_tables(a, max(gaps.max(), 0.0)), gaps, moves, roots)
+    return moves + np.eye(len(a)), roots
+
+
+@kernel(watches=lanes, _nrt=False)
+def _transitions(
+    a: Floats, series: Floats, table: Floats, endless: Floats, gaps: Floats, moves: Floats, roots: Floats
+) -> None:
+    p, zero = len(a), lanes.of((0.0,))
+    step, d, u = lanes.scratch(zero), lanes.scratch(zero), lanes.scratch(zero)
     for n in range(len(gaps)):
-        _transition(a, series, table, max(gaps[n], 0.0), step, work)
-        for entry in range(2 * p * p if gaps[n] < 0 else 0):
-            step[entry] = endless[entry]
-        _factor(p, step, d, u)
+        if gaps[n] < 0:
+            for entry in range(2 * p * p):
+                step[entry] = zero + endless[entry]
+        else:
+            _transition(a, series, table, zero + gaps[n], step)
+        _factor(a, step, d, u)
         for i in range(p):
             for j in range(p):
-                moves[n, i, j], roots[n, i, j] = step[i * p + j] + (i == j), np.sqrt(d[i]) * u[i * p + j]
-    return moves, roots
+                lanes.store(moves, (n * p + i) * p + j, step[i * p + j])
+                if j >= i:
+                    lanes.store(roots, (n * p + i) * p + j, lanes.sqrt(d[i]) * u[i * p + j])
 
 
 @kernel

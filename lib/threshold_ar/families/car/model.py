@@ -17,7 +17,7 @@ from ...density.mixture import mixture
 from ...seam.model import UNKNOWN_REGIME, OneStep
 from ..continuous import measurement
 from ..continuous.model import ContinuousModel
-from ..continuous.observations import Horizons, Observations, observe
+from ..continuous.observations import Horizons, Observations, observe, plain_gaps
 from . import kalman, smoother
 
 MAX_ORDER = 6
@@ -104,6 +104,8 @@ class CAR(ContinuousModel):
         measurement_error: "SeriesLike | None" = None,
     ) -> float:
         """The exact Gaussian log-likelihood, 2π included; minus infinity if the model is not stationary."""
+        if measurement_error is None and (gaps := plain_gaps(y, times)) is not None:
+            return self._log_likelihood(gaps, np.asarray(y), np.array([self.measurement_error**2]))
         data = observe(y, times)
         data.require(1, "a likelihood")
         return self.log_likelihood(data, self.error_variances(measurement_error, data))
@@ -245,11 +247,14 @@ class CAR(ContinuousModel):
 
     def log_likelihood(self, data: Observations, errors: Floats) -> float:
         """Of checked data, with the variances of their measurement errors. :meta private:"""
+        return self._log_likelihood(data.gaps, data.y, errors)
+
+    def _log_likelihood(self, gaps: Floats, y: Floats, errors: Floats) -> float:
         if not is_stable(self.a):
             return -np.inf
         a, rate, variance = self._scaled()
-        sums = kalman.run_filter(a, rate, data.gaps, data.y, self.mean, errors / variance)
-        total = sums.squares / variance + sums.logs + len(data.y) * np.log(2 * np.pi * variance)
+        sums = kalman.run_filter(a, rate, gaps, y, self.mean, errors / variance)
+        total = sums.squares / variance + sums.logs + len(y) * np.log(2 * np.pi * variance)
         return -np.inf if np.isnan(total) else -0.5 * float(total)
 
     def to_dict(self) -> Json:

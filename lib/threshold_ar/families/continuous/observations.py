@@ -125,6 +125,16 @@ class Observations:
         return observe(self.series.iloc[self.known].iloc[kept])
 
 
+def plain_gaps(y: object, times: object) -> Floats | None:
+    """For two arrays of finite doubles with increasing times, which need none of the work of ``observe``."""
+    if not (type(y) is np.ndarray and type(times) is np.ndarray and y.dtype == times.dtype == np.float64):
+        return None
+    if y.ndim != 1 or y.shape != times.shape or len(y) < 2:
+        return None
+    gaps = np.diff(times)
+    return gaps if gaps.min() > 0 and np.isfinite(times[-1] - times[0] + y.sum()) else None
+
+
 def observe(y: SeriesLike, times: "TimesLike | None" = None) -> Observations:
     """``times=None`` means the series' own index, and otherwise 0, 1, 2, ..."""
     series = as_series(y)

@@ -17,7 +17,7 @@ from .sweep import least_rss
 _MOST_SPLITS = 2000  # a longer series is tested at this many, evenly spaced in rank
 _VALUES_PER_BLOCK = 2_000_000
 _REPLICATES_PER_BLOCK = (4, 250)
-_THREADS_PAY = 1e6  # values in all replicates
+_THREADS_PAY = 1e5  # values in all replicates
 _RANK_TOLERANCE = 1e-11
 _DIVERGED = 1e100
 
@@ -39,6 +39,10 @@ class _Scan(NamedTuple):
     roots: Floats
 
 
+def multipliers(rng: np.random.Generator, shape: tuple[int, int], signs: bool) -> Floats:
+    return rng.choice([-1.0, 1.0], shape) if signs else rng.standard_normal(shape)
+
+
 def in_blocks(
     draw: Callable[[int, np.random.Generator], Floats], replicates: int, rows: int, rng: np.random.Generator
 ) -> Floats:
@@ -57,26 +61,30 @@ def _largest_forms(
 ) -> None:
     """Raise ``best`` to the largest |root s|² over the splits, s being the sum of basis × error below the split."""
     size, width = basis.shape[1], errors.shape[1]
-    sums, part, total, seen = np.zeros((size, width)), np.empty(width), np.empty(width), 0
+    sums, part, total, seen = np.zeros((size, width)), np.zeros(width), np.zeros(width), 0
     for split in range(len(counts)):
-        for row in order[seen : counts[split]]:
+        for place in range(seen, counts[split]):
+            row = order[place]
             for k in range(size):
                 for b in range(width):
                     sums[k, b] += basis[row, k] * errors[row, b]
-        seen, total[:] = counts[split], 0.0
+        seen = counts[split]
         for i in range(size):
-            part[:] = 0.0
             for k in range(size):
                 for b in range(width):
                     part[b] += roots[split, i, k] * sums[k, b]
             for b in range(width):
                 total[b] += part[b] * part[b]
+                part[b] = 0.0
         for b in range(width):
             best[b] = max(best[b], total[b])
+            total[b] = 0.0
 
 
 def _running_products(columns: Floats, counts: Integers) -> Floats:
     """The cross-products of the rows up to each count, and lastly of all."""
+    if columns.size * columns.shape[1] <= _VALUES_PER_BLOCK:
+        return np.cumsum(columns[:, :, None] * columns[:, None], axis=0)[np.append(counts, len(columns)) - 1]
     return np.cumsum([block.T @ block for block in np.split(columns, counts)], axis=0)
 
 
@@ -130,13 +138,12 @@ def fixed_regressors(
             _largest_forms(basis, errors, *scan, best)
         if robust:
             return best
-        left = np.maximum((errors**2).sum(axis=0) - best, 1 / _DIVERGED)
+        left = np.maximum(np.einsum("ij,ij->j", errors, errors) - best, 1 / _DIVERGED)
         return np.asarray(rows * best / left)
 
     def draw(count: int, rng: np.random.Generator) -> Floats:
-        if signs:
-            return statistics(rng.choice([-1.0, 1.0], (rows, count)) * residuals[:, None])
-        return statistics(rng.standard_normal((rows, count)) * (residuals[:, None] if robust else 1))
+        draws = multipliers(rng, (rows, count), signs)
+        return statistics(draws * residuals[:, None] if robust else draws)
 
     return Bootstrap(float(statistics(residuals[:, None].copy())[0]), in_blocks(draw, replicates, rows, rng))
 

@@ -139,7 +139,9 @@ class Design:
 
     @cached_property
     def _times_by_z(self) -> Integers:
-        return np.argsort(self.data.z, kind="stable")
+        z = self.data.z
+        order = np.argsort(z)  # several times as fast as a stable sort, which only ties need
+        return order if np.diff(z[order]).all() else np.argsort(z, kind="stable")
 
     def rows_by_z(self, delay: int) -> Integers:
         """In increasing order of z at this delay, and ties in order of time. All delays share one sort."""
@@ -162,23 +164,25 @@ class Design:
         lags = self._scaled[(self.rows if rows is None else rows)[:, None] * len(self.scale) + offsets]
         return np.column_stack([np.ones(len(lags)), lags]) if self.intercept else lags
 
+    def flattened(self, sizes: Sizes, responses: Sequence[int] = (0,)) -> tuple[Floats, Integers]:
+        """As a kernel reads a regime: the scaled data, and the offsets of its regressors and then these responses."""
+        return self._scaled, np.append(self.offsets[sizes.picks(sizes.most)], responses)
+
     def sweep(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float, series: int = 0) -> Swept:
         """``sweep.sweep`` on these rows, for fits with so many leading regressors."""
-        offsets = np.append(self.offsets[sizes.picks(sizes.most)], series)
+        values, offsets = self.flattened(sizes, [series])
         counts = np.ascontiguousarray(stops, dtype=np.int64)
         starts = rows * len(self.scale)
-        return Swept(
-            *sweep(self._scaled, starts, offsets, int(self.intercept), counts, sizes.fewest, penalty)
-        )
+        return Swept(*sweep(values, starts, offsets, int(self.intercept), counts, sizes.fewest, penalty))
 
     def scores(self, rows: Integers, stops: ArrayLike, sizes: Sizes, penalty: float) -> Scores:
         """Of the first so many of these rows, for one series or several."""
         count = self.data.responses
         if count == 1:
             return Scores(*self.sweep(rows, stops, sizes, penalty)[:2])
-        offsets = np.append(self.offsets[sizes.picks(sizes.most)], range(count))
+        values, offsets = self.flattened(sizes, range(count))
         scores, best, products = joint_sweep(
-            self._scaled,
+            values,
             rows * len(self.scale),
             offsets,
             int(self.intercept),

@@ -18,7 +18,7 @@ from .plan import Plan, chosen_lags
 from .search import Search, choose, choose_at, over_delays
 from .sweep import NO_NOISE, PLAIN_RSS
 
-_BOOTSTRAPS = {
+BOOTSTRAPS = {
     "fixed": "with fixed regressors",
     "signs": "with random signs",
     "regenerated": "of regenerated series",
@@ -101,5 +101,5 @@ def threshold_test(design: Design, search: Search, how: Method) -> LinearityTest
 def _hansen_name(kind: str, heteroskedastic: bool, regimes: int, replicates: int) -> str:
     statistic = "robust sup-LM" if heteroskedastic and kind != "regenerated" else "sup-F"
     against = " of two regimes against three" if regimes == 3 else ""
-    how = _BOOTSTRAPS[kind]
+    how = BOOTSTRAPS[kind]
     return f"Hansen's {statistic} test{against} ({replicates:,} replicates {how})"

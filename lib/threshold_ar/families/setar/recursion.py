@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.checks import MAX_HORIZON
-from ...core.compiled import kernel
+from ...core.compiled import helper, kernel
 from ...core.types import Floats, Integers
 
 
@@ -47,7 +47,7 @@ class _Arrays(NamedTuple):
     slopes: Floats  # by regime and term
 
 
-@kernel(inline="always")
+@helper
 def _regime(frame: Floats, t: int, terms: Integers, switch: Floats, thresholds: Floats, equation: int) -> int:
     """The regime of row t, or -1 if it is unknown."""
     z = 0.0
@@ -62,7 +62,7 @@ def _regime(frame: Floats, t: int, terms: Integers, switch: Floats, thresholds: 
     return regime
 
 
-@kernel(inline="always")
+@helper
 def _plus_terms(
     value: float, frame: Floats, t: int, terms: Integers, slopes: Floats, equation: int, regime: int
 ) -> float:
@@ -114,13 +114,12 @@ def _advance(
     intercepts: Floats,
     slopes: Floats,
     loadings: Floats,
-    coupling: Floats,
-    coupled: bool,
+    coupling: Floats | None,
 ) -> None:
     count, steps, equations = shocks.shape
     first = paths.shape[1] - steps
-    values = np.empty(equations)
-    matrix = np.empty((equations, equations))
+    values = np.zeros(equations)
+    matrix = np.zeros((equations, equations))
     for path in range(count):
         frame = paths[path]
         for t in range(first, first + steps):
@@ -130,10 +129,10 @@ def _advance(
                 for other in range(equations):
                     start += loadings[e, regime, other] * shocks[path, t - first, other]
                 values[e] = _plus_terms(start, frame, t, terms, slopes, e, regime)
-                if coupled:
+                if coupling is not None:
                     for other in range(equations):
                         matrix[e, other] = (e == other) - coupling[e, regime, other]
-            if coupled:
+            if coupling is not None:  # numba then compiles the solver only for the systems that need it
                 _solve(matrix, values)
             for e in range(equations):
                 frame[t, e] = values[e]
@@ -226,7 +225,7 @@ class Recursion:
         """Fill in ``paths``, which has a frame for each path, and return its new values."""
         loadings = self._loadings if scaled else self._unit_loadings
         shocks = np.require(shocks, float, ["C", "W"])
-        _advance(paths, shocks, *self._arrays, loadings, self._coupling, bool(self._coupling.any()))
+        _advance(paths, shocks, *self._arrays, loadings, self._coupling if self._coupling.any() else None)
         return paths[:, self.lags :, : shocks.shape[2]]
 
     def exact_laws(self, paths: Floats, exact: int) -> tuple[Floats, Floats]:

@@ -16,7 +16,9 @@ from .design import Design, Scores, Sizes
 _PENALTIES = {"aic": sweep.AIC, "bic": sweep.BIC, "ssr": sweep.PLAIN_RSS, "logdet": sweep.PLAIN_RSS}
 _THREE_REGIME_WORK = 2e11  # multiplications: some minutes
 _THREADS_PAY_OVER_DELAYS = 500_000  # multiplications
-_THREADS_PAY_OVER_ENDS = 50_000  # rows
+_THREADS_PAY_OVER_ENDS = 15_000  # rows
+_LANES_PAY_FROM = 10_000  # rows; below that, they would not repay their compilation
+_FEWEST_DELAYS_IN_LANES = 3
 _FIT_SECONDS, _SWEEP_SECONDS, _ROW_SECONDS = 2e-3, 3e-5, 1.5e-9  # as measured, to within a factor of two
 _ROWS_AT_ONCE = 2_000_000  # over all threads, each of which needs its own memory
 _ROUND_OFF = 1e-9  # keeps a share that is a whole number of rows from rounding up
@@ -108,15 +110,53 @@ class Splits:
 
 def choose(design: Design, search: Search) -> Choice:
     """The candidate with the lowest criterion; among equals, the shortest delay and lowest threshold."""
-    at_delay = partial(choose_at, design, search)
-    # One regime is the same at every delay.
-    choices = (
-        over_delays(design, at_delay) if len(search.sizes) > 1 else [at_delay((design.delays or (1,))[0])]
-    )
+    if len(search.sizes) == 1:  # one regime is the same at every delay
+        choices = [choose_at(design, search, (design.delays or (1,))[0])]
+    elif _suits_lanes(design, search):
+        choices = _in_lanes(design, search)
+    else:
+        choices = over_delays(design, partial(choose_at, design, search))
     if found := [choice for choice in choices if choice is not None]:
         best = min(found, key=lambda choice: choice.score)
         return replace(best, by_delay={choice.delay: choice.score for choice in found})
     raise NoSplitError(*_why_no_split(design, search))
+
+
+def _suits_lanes(design: Design, search: Search) -> bool:
+    every_split = search.thresholds is None and search.candidates is None
+    twin_regimes = (
+        len(search.sizes) == 2 and search.sizes[0] == search.sizes[1] and design.data.responses == 1
+    )
+    is_large = len(design.rows) >= _LANES_PAY_FROM and len(design.delays) >= _FEWEST_DELAYS_IN_LANES
+    return (
+        every_split
+        and twin_regimes
+        and is_large
+        and sum(search.fewest_rows(len(design.rows))) <= len(design.rows)
+    )
+
+
+def _in_lanes(design: Design, search: Search) -> list[Choice | None]:
+    from .lane_sweep import DELAYS_AT_ONCE, best_splits  # a short series need not load it
+
+    fewest = search.fewest_rows(len(design.rows))[0]
+
+    def at_delays(delays: tuple[int, ...]) -> list[Choice | None]:
+        splits = best_splits(design, delays, search.sizes[0], search.penalty, fewest)
+        return [
+            split and Choice(split.score, d, (split.threshold,), split.sizes)
+            for d, split in zip(delays, splits)
+        ]
+
+    groups = [
+        design.delays[first:][:DELAYS_AT_ONCE] for first in range(0, len(design.delays), DELAYS_AT_ONCE)
+    ]
+    found = threaded_map(at_delays, groups, worthwhile=len(groups) > 1, most=_threads_for(design))
+    return [choice for group in found for choice in group]
+
+
+def _threads_for(design: Design) -> int:
+    return max(2, _ROWS_AT_ONCE // max(len(design.rows), 1))
 
 
 def choose_at(design: Design, search: Search, delay: int) -> Choice | None:
@@ -130,9 +170,7 @@ def over_delays(design: Design, function: Callable[[int], Result]) -> list[Resul
     delays = design.delays or (1,)
     work = len(design.rows) * (len(design.regressors) + 2) ** 2
     worthwhile = len(delays) > 1 and work > _THREADS_PAY_OVER_DELAYS
-    return threaded_map(
-        function, delays, worthwhile=worthwhile, most=max(2, _ROWS_AT_ONCE // max(len(design.rows), 1))
-    )
+    return threaded_map(function, delays, worthwhile=worthwhile, most=_threads_for(design))
 
 
 def rows_by_regime(design: Design, delay: int, thresholds: Floats) -> list[Integers]:

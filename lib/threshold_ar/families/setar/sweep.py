@@ -7,7 +7,7 @@ subset of the regressors can be read off after any row. No normal equations are 
 
 import numpy as np
 
-from ...core.compiled import kernel
+from ...core.compiled import helper, kernel
 from ...core.types import Floats, Integers
 
 # Columns are scaled to unit size, so a squared entry below this is round-off from an exact dependence.
@@ -20,7 +20,7 @@ BIC = -1.0  # stands for ln n, which changes along a sweep
 PLAIN_RSS = 0.0  # the score is the RSS itself
 
 
-@kernel(inline="always")
+@helper(fastmath={"contract"})
 def _add_row(d: Floats, r: Floats, x: Floats, seen: int) -> None:
     last = len(d) - 1
     weight = 1.0
@@ -60,13 +60,14 @@ def sweep(
     """
     size = intercept + len(offsets)
     last = size - 1
-    d, r, x = np.zeros(size), np.zeros((size, size)), np.ones(size)
-    scores, counts = np.empty(len(stops)), np.empty(len(stops), np.int64)
-    block, seen = np.ones((_BLOCK, size)), 0
+    d, r, x = np.zeros(size), np.zeros((size, size)), np.zeros(size)
+    scores, counts = np.zeros(len(stops)), np.empty(len(stops), np.int64)
+    block, seen = np.zeros((_BLOCK, size)), 0
     for stop in range(len(stops)):
         while seen < stops[stop]:
             if seen % _BLOCK == 0:  # fetching rows together overlaps their waits for memory
                 for k in range(min(_BLOCK, len(rows) - seen)):
+                    block[k, 0] = 1.0
                     for i in range(len(offsets)):
                         block[k, intercept + i] = values[np.uint64(rows[seen + k] + offsets[i])]
             for i in range(size):
@@ -91,7 +92,7 @@ def sweep(
     return scores, counts, d, r
 
 
-@kernel(inline="always")
+@helper
 def _add_products(products: Floats, d: Floats, r: Floats, row: int) -> None:
     """Add what one row of the factor holds of the responses, which are its last columns."""
     first = len(d) - len(products)
@@ -101,7 +102,7 @@ def _add_products(products: Floats, d: Floats, r: Floats, row: int) -> None:
             products[a, b] += weighted * (1.0 if first + b == row else r[row, first + b])
 
 
-@kernel(inline="always")
+@helper
 def _log_determinant(products: Floats, work: Floats) -> float:
     total = 0.0
     for a in range(len(products)):

@@ -59,7 +59,7 @@ def fit_tvar(
     >>> data = ta.load_dataset("iceland")
     >>> flows = np.log(data[["jokulsa", "vatnsdalsa"]])
     >>> ta.fit_tvar(flows, order=2, delay=0, threshold_variable=data["temperature"]).regime_sizes
-    (513, 581)
+    (426, 668)
 
     References
     ----------

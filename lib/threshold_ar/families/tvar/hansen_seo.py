@@ -12,7 +12,7 @@ import numpy as np
 from ...core.compiled import kernel
 from ...core.projection import orthonormal, unexplained
 from ...core.types import Floats, Integers
-from ..setar.bootstrap import Bootstrap, in_blocks, tested_splits
+from ..setar.bootstrap import Bootstrap, in_blocks, multipliers, tested_splits
 from ..setar.design import Design
 from ..setar.search import Search, find_splits
 
@@ -103,18 +103,20 @@ def _largest_statistics(basis: Floats, errors: Floats, counts: Integers) -> Floa
     return best
 
 
-def sup_lm(design: Design, search: Search, replicates: int, rng: np.random.Generator) -> Bootstrap:
+def sup_lm(
+    design: Design, search: Search, replicates: int, rng: np.random.Generator, signs: bool
+) -> Bootstrap:
     order, counts = tested_splits(design, find_splits(design, search, design.delays[0]))
     basis = orthonormal(design.matrix()[order])
     residuals = unexplained(basis, design.responses()[order])
 
-    def statistics(multipliers: Floats) -> Floats:
-        responses = residuals[:, :, None] * multipliers[:, None]
+    def statistics(draws: Floats) -> Floats:
+        responses = residuals[:, :, None] * draws[:, None]
         errors = unexplained(basis, responses.reshape(len(basis), -1)).reshape(responses.shape)
         return np.asarray(_largest_statistics(basis, errors, counts))
 
     def draw(count: int, rng: np.random.Generator) -> Floats:
-        parts = np.array_split(rng.standard_normal((len(basis), count)), -(-count // _AT_ONCE), axis=1)
+        parts = np.array_split(multipliers(rng, (len(basis), count), signs), -(-count // _AT_ONCE), axis=1)
         return np.concatenate([statistics(part) for part in parts])
 
     observed = float(statistics(np.ones((len(basis), 1)))[0])

@@ -1,6 +1,7 @@
 """``fit_tvecm``: series that wander together, and are pulled back at a rate that depends on their gap."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from ...core.types import Floats, Json, Seed, TableLike
 from ...errors import DataWarning, warn
 from ...seam.evidence import LinearityTest
 from ..setar.data import collect
+from ..setar.linearity import BOOTSTRAPS
 from ..setar.plan import count_regimes
 from ..setar.search import Search, choose
 from .error_correction import BETAS_TRIED, ErrorCorrection
@@ -56,19 +58,25 @@ class TVECMFit(TVARFit):
         if at_edge:
             self.cautions, self.notes = (*self.cautions, _AT_EDGE), (_AT_EDGE, *self.notes)
 
-    def linearity_test(self, replicates: int = 1000, seed: Seed = 0) -> LinearityTest:
+    def linearity_test(
+        self, replicates: int = 1000, seed: Seed = 0, *, bootstrap: Literal["fixed", "signs"] = "fixed"
+    ) -> LinearityTest:
         """Hansen and Seo's robust sup-LM test of linear cointegration against two regimes.
 
-        It uses the given beta, or else the linear model's, and a bootstrap with fixed regressors. It cannot show
-        that the series are cointegrated: ``cointegration_test`` asks that.
+        It uses the given beta, or else the linear model's. It cannot show that the series are cointegrated:
+        ``cointegration_test`` asks that.
+
+        The ``bootstrap`` keeps the regressors ``"fixed"``, and multiplies each row of residuals by a normal draw, as
+        the authors do. That rejects somewhat too often in a few hundred rows. Random ``"signs"`` keep the level.
         """
         count = whole(replicates, "replicates", 1, MAX_REPLICATES)
+        one_of(bootstrap, "bootstrap", ["fixed", "signs"])
         problem = self._problem
         design = problem.design(problem.linear_beta() if self._given_beta is None else self._given_beta)
         search = Search((problem.sizes,) * 2, "logdet", self._estimate.search.trim)
         choose(design, search)  # refuses a series that has no split
-        found = sup_lm(design, search, count, np.random.default_rng(seed))
-        name = f"Hansen and Seo's robust sup-LM test ({count:,} replicates with fixed regressors)"
+        found = sup_lm(design, search, count, np.random.default_rng(seed), signs=bootstrap == "signs")
+        name = f"Hansen and Seo's robust sup-LM test ({count:,} replicates {BOOTSTRAPS[bootstrap]})"
         return LinearityTest(found.statistic, found.p_value, name, problem.lags, 1, _NULL)
 
     @property

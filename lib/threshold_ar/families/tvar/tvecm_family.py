@@ -28,7 +28,10 @@ def analyse(task: Task) -> Outcome:
         outcome = linear_as_asked(fit, request)
     else:
         task.announce("Testing linearity")
-        test = settled(lambda count: fit.linearity_test(min(count, affordable), request.seed), affordable)
+        test = settled(
+            lambda count: fit.linearity_test(min(count, affordable), request.seed, bootstrap="signs"),
+            affordable,
+        )
         explosive = is_explosive(fit.model, fit.sample)
         outcome = conclude(Tests(test, None), fit, fit_to_series(regimes=1), request, explosive)
     if not request.order:

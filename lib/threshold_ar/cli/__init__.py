@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from ..core.startup import spare_imports
 from .fit import fit
 from .forecast import forecast
 from .reproduce import reproduce
@@ -25,6 +26,7 @@ app.command()(reproduce)
 
 
 def main() -> None:
+    spare_imports()
     # Options after "--" belong to Snakemake, and must not be taken for the folder.
     arguments = sys.argv[1:]
     split = arguments.index("--") if arguments[:1] == ["reproduce"] and "--" in arguments else len(arguments)

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ..compendium.quickly import spare_imports
 from ..core.home import home, is_compendium
 
 _ROUTINE = re.compile(
@@ -44,7 +43,6 @@ def reproduce(
       threshold-ar reproduce my-copy -- --dry-run
       threshold-ar reproduce my-copy -- --config seed=7
     """
-    spare_imports()
     from ..compendium import copies, launch, pipeline
     from ..compendium.locking import lock
     from .run_view import RunView

@@ -2,6 +2,7 @@
 
 import platform
 import re
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import car
 import commands
 import ctar
 import densities
+import families
 import search
 from threshold_ar.core.compiled import thread_count
 from threshold_ar.core.files import write_atomically
@@ -16,42 +18,69 @@ from timing import Row
 
 PAGE = """# Benchmarks
 
-`./run benchmarks` writes this page. Each time is the median wall time of repeated calls after a warm-up; work of
-five seconds or more is run once. We and the peer get the same input in the same run, and the run stops if the
-answers differ. Times on a shared machine vary by tens of per cent, so read the ratios loosely. R's TSA is timed
-only if it is installed.
+`./run benchmarks` writes this page. Each time is the median of repeated calls after a warm-up; work of five seconds
+or more is run once. CPU time counts every thread: we use up to {threads}, and so may tsecon. We and the peer get the
+same input in the same run, the peer by its quickest call that we know, and the run stops if the answers differ. Times
+on a shared machine vary by tens of per cent, so read the ratios loosely. R's TSA and tsDyn are timed only if they are
+installed.
 
-Machine: {machine}. We use up to {threads} threads; the peers are called with their defaults. Versions: {versions}.
+Machine: {machine}. Versions: {versions}.
 
-| Work | Ours | Peer | Peer's time | Ratio | Remark |
-|---|--:|---|--:|--:|---|
-{table}
-"""
+## Beside other packages
+
+| Work | Ours: wall, CPU | Peer | Its wall, CPU | Ratio by wall | By CPU | Remark |
+|---|--:|---|--:|--:|--:|---|
+{compared}
+
+## Alone
+
+| Work | Wall, CPU | Remark |
+|---|--:|---|
+{alone}
+
+## What bounds them
+
+{bounds}"""
+BOUNDS = Path(__file__).with_name("bounds.md")
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+    return f"{float(f'{seconds:.3g}'):,g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def ratio(theirs: float, ours: float) -> str:
+    return f"{float(f'{theirs / ours:.2g}'):,g}"
 
 
 def line(row: Row) -> str:
-    other = (
-        ("", "")
-        if row.other_seconds is None
-        else (duration(row.other_seconds), f"{row.other_seconds / row.seconds:.1f}")
-    )
-    text = f"| {' | '.join([row.work, duration(row.seconds), row.against, *other, row.remark])} |"
-    print(text, flush=True)
-    return text
+    cells = [row.work, ", ".join(map(duration, row.time))]
+    if row.peer_time:
+        cells += [row.peer, ", ".join(map(duration, row.peer_time)), *map(ratio, row.peer_time, row.time)]
+    return f"| {' | '.join([*cells, row.remark])} |"
+
+
+def measured() -> Iterator[Row]:
+    for part in (search, car, families, densities, ctar, commands):
+        for row in part.rows():
+            print(line(row), flush=True)
+            yield row
 
 
 def main() -> None:
-    table = "\n".join(line(row) for part in (search, car, densities, ctar, commands) for row in part.rows())
+    rows = list(measured())
     info = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     machine = f"{named[1] if named else platform.processor()}, {platform.system()} {platform.machine()}"
     packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "tsecon", "celerite2")]
     versions = ", ".join([f"Python {platform.python_version()}", *packages])
-    page = PAGE.format(machine=machine, threads=thread_count(), versions=versions, table=table)
+    page = PAGE.format(
+        machine=machine,
+        threads=thread_count(),
+        versions=versions,
+        compared="\n".join(line(row) for row in rows if row.peer_time),
+        alone="\n".join(line(row) for row in rows if not row.peer_time),
+        bounds=BOUNDS.read_text(),
+    )
     write_atomically(Path(__file__).parents[1] / "docs" / "benchmarks.md", page)
 
 

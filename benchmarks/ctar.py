@@ -49,5 +49,5 @@ def rows() -> Iterator[Row]:
     yield Row(
         "Tables 1-4 of 2007: 32 of the 1,000 replicates, one core",
         seconds,
-        remark=f"{seconds / 32 / 3.4e-3:.0f} ns a step",
+        remark=f"{seconds.wall / 32 / 3.4e-3:.0f} ns a step",
     )

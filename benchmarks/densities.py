@@ -19,7 +19,7 @@ def compare(
     """Simulation gets its best estimator: the last step exact, averaged over finely binned one-step means."""
     seconds, density = timed(solve)
     edges, rng = np.linspace(*density.interval(1 - 1e-9), 4001), np.random.default_rng(1)
-    counts, deadline = np.zeros(4000), time.perf_counter() + 100 * seconds
+    counts, deadline = np.zeros(4000), time.perf_counter() + 100 * seconds.wall
     while time.perf_counter() < deadline:
         counts += np.histogram(means(rng), 4000, (edges[0], edges[-1]))[0]
     x = edges[::20]

@@ -1,7 +1,5 @@
 """The SETAR search and the linearity test, against tsecon and, if it is installed, R's TSA."""
 
-import shutil
-import subprocess
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
@@ -9,13 +7,11 @@ from functools import partial
 import numpy as np
 import threshold_ar as ta
 import tsecon
-from timing import Row, require, timed
+from timing import Row, r_version, require, timed, timed_in_r
 
 MODEL = ta.SETAR([[0.6, 0.7, -0.3], [-0.4, -0.4, 0.25]], [0.2], delay=2)
-TSA = """y <- scan(file("stdin"), quiet=TRUE); suppressMessages(library(TSA))
-t <- system.time(fits <- lapply(1:4, function(d) TSA::tar(y, 10, 10, d, a=.15, b=.85)))
-cat(t[["elapsed"]], format(fits[[which.min(sapply(fits, function(f) f$AIC))]]$thd, digits=15),
-    as.character(packageVersion("TSA")))"""
+TSA_SEARCH = "lapply(1:4, function(d) TSA::tar(y[, 1], 10, 10, d, a=.15, b=.85))"
+TSA_THRESHOLD = "f[[which.min(sapply(f, function(each) each$AIC))]]$thd"
 
 
 def full_search(y: np.ndarray) -> object:
@@ -28,14 +24,10 @@ def against_peers() -> Iterator[Row]:
     theirs, fits = timed(lambda: [tsecon.setar(y, p, delays=[1, 2, 3, 4]) for p in range(1, 11)])
     require(abs(fits[1]["threshold"] - fit.thresholds[0]) < 1e-9, work)
     yield Row(work, ours, "tsecon, equal orders only", theirs)
-    if shutil.which("Rscript"):
-        r = subprocess.run(
-            ["Rscript", "-e", TSA], input="\n".join(map(str, y)), capture_output=True, text=True
-        )
-        if r.returncode == 0:
-            seconds, threshold, version = r.stdout.split()
-            require(abs(float(threshold) - fit.thresholds[0]) < 1e-9, work)
-            yield Row(work, ours, f"TSA {version}", float(seconds))
+    if version := r_version("TSA"):
+        theirs, [threshold] = timed_in_r("TSA", "\n".join(["y", *map(str, y)]), TSA_SEARCH, TSA_THRESHOLD)
+        require(abs(threshold - fit.thresholds[0]) < 1e-9, work)
+        yield Row(work, ours, f"TSA {version}", theirs)
     ours, fit = timed(lambda: ta.fit_setar(y, order=2, delay=2, criterion="ssr"))
     theirs, other = timed(lambda: tsecon.setar(y, 2, delay=2))
     require(abs(other["threshold"] - fit.thresholds[0]) < 1e-9, "one scan")
@@ -45,7 +37,13 @@ def against_peers() -> Iterator[Row]:
     ours, test = timed(lambda: ta.linearity_test(lynx, 2, 2))
     theirs, other = timed(lambda: tsecon.setar_test(lynx, 2, delay=2, n_boot=1000, seed=0))
     require(abs(other["stat"] - test.statistic) < 1e-6, "linearity test")
-    yield Row("Linearity test on the lynx, 1,000 replicates", ours, "tsecon", theirs)
+    yield Row(
+        "Linearity test on the lynx, 1,000 replicates",
+        ours,
+        "tsecon",
+        theirs,
+        "it draws residuals times normals; we, normals",
+    )
     yield Row(
         "The same with regenerated series",
         timed(lambda: ta.linearity_test(lynx, 2, 2, bootstrap="regenerated"))[0],

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import inspect
 import json
 import os
 import re
@@ -14,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import threshold_ar as ta
-from helpers import ROOT, command
+from helpers import LYNX, ROOT, command
 from threshold_ar.compendium.basis import BASES
 from threshold_ar.compendium.claims import CLAIM_VERDICTS, read_claims
 from threshold_ar.compendium.ledger import PAPERS, outcomes, read_ledger
@@ -95,6 +96,36 @@ def test_the_public_names_are_those_in_the_manual():
     assert set(ta.__all__) == set(re.findall(r":: threshold_ar\.(\w+)\n", (ROOT / "docs/api.md").read_text()))
 
 
+def test_the_manuals_tables_name_each_public_name_its_file_and_only_what_it_has():
+    rows = re.findall(
+        r"^\| `(\w+)(.*)` \| (.*) \| `(.*)` \|$", (ROOT / "docs/api.md").read_text(), re.MULTILINE
+    )
+    assert {row[0] for row in rows} == set(ta.__all__)
+    for name, arguments, about, file in rows:
+        item = getattr(ta, name)
+        assert Path(inspect.getsourcefile(item)) == LIBRARY / file
+        if arguments:
+            named = re.findall(r"\w+", arguments)
+            assert named == list(inspect.signature(item).parameters)[: len(named)]
+        else:
+            source = "".join(
+                map(inspect.getsource, (each for each in item.__mro__ if "threshold_ar" in each.__module__))
+            )
+            assert all(re.search(rf"\b{member}\b", source) for member in re.findall(r"`(\w+)`", about)), name
+
+
+def rows_from_r():
+    table = (ROOT / "docs/models.md").read_text()
+    return re.findall(r"^\| (?:tsDyn|TSA) `.* \| `(.*)` \| ([-\d.e, ]+) \|$", table, re.MULTILINE)
+
+
+@pytest.mark.parametrize(("call", "answer"), rows_from_r())
+@pytest.mark.filterwarnings("ignore:A threshold is at the bound")
+def test_the_calls_for_those_who_come_from_r_give_its_answers(call, answer):
+    found = eval(f"ta.{call}", {"ta": ta, "y": LYNX, "Y": ta.load_dataset("yields")})
+    assert np.ravel(found) == pytest.approx([float(number) for number in answer.split(",")], rel=1e-5)
+
+
 def imports(path):
     """Each relative import of a module, as (file or package, names)."""
     for node in ast.walk(ast.parse(path.read_text())):
@@ -113,7 +144,9 @@ def test_imports_keep_to_the_layers_in_pyproject():
 
 def kernels(path):
     functions = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
-    return [f for f in functions if any(ast.unparse(d).startswith("kernel") for d in f.decorator_list)]
+    return [
+        f for f in functions if any(ast.unparse(d).startswith(("kernel", "helper")) for d in f.decorator_list)
+    ]
 
 
 def test_every_kernel_runs_without_the_compiler_and_gives_the_same():
@@ -148,4 +181,5 @@ def test_no_kernel_calls_one_in_another_file_which_its_cache_would_not_watch():
             used = {
                 node.id for part in function.body for node in ast.walk(part) if isinstance(node, ast.Name)
             }
-            assert not used & imported, (path, function.name)
+            watched = {"lanes"} if "watches=lanes" in ast.unparse(function.decorator_list[0]) else set()
+            assert not used & imported - watched, (path, function.name)

@@ -57,7 +57,8 @@ show(fig, "Both rivers flood in spring. Only the glacial one stays high all summ
 # Let $y_t$ be the pair of log flows, and $x_t$ the weather: the rain of the last two days, and the temperature $T$ of
 # today and yesterday. In regime $j$,
 #
-# $$y_t = c_j + A_{j1}\, y_{t-1} + \dots + A_{jp_j}\, y_{t-p_j} + B_j\, x_t + e_t, \qquad \operatorname{Var} e_t = \Sigma_j,$$
+# $$y_t = c_j + A_{j1}\, y_{t-1} + \dots + A_{jp_j}\, y_{t-p_j} + B_j\, x_t + e_t,
+# \qquad \operatorname{Var} e_t = \Sigma_j,$$
 #
 # where $j$ is cold if $T_t \le r$, and warm otherwise. Each $A$ is a 2 × 2 matrix, so each river may depend on the
 # other's past. The off-diagonal entry of $\Sigma_j$ lets their surprises come together.

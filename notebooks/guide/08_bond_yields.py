@@ -103,14 +103,15 @@ print(ta.cointegration_test(yields, seed=SEED))
 samples = {"1951-1991": yields, "1951 to September 1979": yields.loc[:"1979-09"]}
 
 
-def p_value(sample, lags):
+def p_value(sample, lags, bootstrap):
     linear = ta.fit_tvecm(sample, lags, regimes=1)
-    return linear.linearity_test(REPLICATES, SEED).p_value
+    return linear.linearity_test(REPLICATES, SEED, bootstrap=bootstrap).p_value
 
 
 p_values = {
-    name: {lags: p_value(sample, lags) for lags in (1, 2, 3)}
+    (name, bootstrap): {lags: p_value(sample, lags, bootstrap) for lags in (1, 2, 3)}
     for name, sample in samples.items()
+    for bootstrap in ("fixed", "signs")
 }
 
 # %% tags=["hide-input"]
@@ -118,6 +119,8 @@ table = pd.DataFrame(p_values).rename_axis("lagged changes").T
 show(table, "P-values of Hansen and Seo's test.", digits=3)
 
 # %% [markdown]
+# Their own bootstrap is `"fixed"`. It rejects a little too often, and
+# [random signs keep the level better](05_how_far_to_trust_it.ipynb#several-series-and-smooth-transitions).
 # On the whole sample the evidence is near the 5% line, on one side or the other according to the lags. The shorter
 # sample has fewer extreme gaps to learn from, so its larger p-values do not show that the model is wrong.
 #

@@ -131,3 +131,52 @@ def test_marks_for_a_missing_value(mark):
 def test_what_is_ambiguous_or_wrong_names_the_fix(text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+def table_from(lines, **layout):
+    from threshold_ar.cli.reading import Layout, read_series
+
+    return read_series("\n".join(lines).encode(), Layout(**layout))
+
+
+@pytest.mark.parametrize(
+    ("dates", "layout"),
+    [
+        (pd.date_range("2001-01-01", periods=240, freq="MS"), "%y-%m-%d"),
+        (pd.date_range("2020-01-01", periods=90), "%y/%m/%d"),
+        (pd.date_range("2001-01-01", periods=60, freq="MS"), "%m.%d.%Y"),
+        (pd.date_range("2001-01-01", periods=60, freq="MS"), "%d.%m.%y"),
+    ],
+)
+def test_the_order_of_a_dates_parts_is_the_one_that_makes_sense(dates, layout):
+    y = table_from(["date,y", *(f"{date:{layout}},{k % 7}.5" for k, date in enumerate(dates))]).y
+    assert list(y.index.astype(str).str[:7]) == list(dates.strftime("%Y-%m"))
+
+
+@pytest.mark.parametrize("name", ["days", "weeks", "mm", "PAR1"])
+def test_a_count_beside_yearly_values_is_no_part_of_the_time(name):
+    y = table_from(
+        [f"{name},year,y", *(f"{1 + k * 5 % 12},{1900 + k},{k % 7}.5" for k in range(40))],
+        column="y",
+        time="year",
+    ).y
+    assert list(y.index) == list(range(1900, 1940))
+
+
+@pytest.mark.parametrize(
+    ("layout", "message"),
+    [
+        ({"column": "2", "partners": ["3"]}, "same name"),
+        ({"column": "2", "time": "2"}, "--column and --time name the same"),
+        ({"column": "2", "error": "2"}, "--column and --error name the same"),
+        ({"column": "2", "decimal": ","}, "Line 2 has '1.25'"),
+    ],
+)
+def test_options_that_would_misread_a_file_are_refused(layout, message):
+    with pytest.raises(ValueError, match=message):
+        table_from(["t;v;v", "1;1.25;2", "2;1.125;3", "3;1.5;1"], **layout)
+
+
+def test_a_year_and_a_quarter_may_be_written_as_decimals():
+    y = table_from(["year,quarter,y", *(f"{1959 + k // 4}.0,{1 + k % 4}.0,{k % 7}.5" for k in range(20))]).y
+    assert y.index.equals(pd.period_range("1959Q1", periods=20, freq="Q"))

@@ -1,6 +1,7 @@
 """The command on several series, and what it saves."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -54,6 +55,8 @@ def test_a_transform_applies_to_every_series_and_is_undone(run, tmp_path):
         [row["median"] for row in printed["forecast"]], (levels.iloc[-1] * np.exp(ahead)).T.values.ravel()
     )
     assert run(levels, "--steps", 2, command=("forecast", saved))["forecast"] == printed["forecast"]
+    swapped = run(levels, "--column", "y2", "--column", "y1", "--steps", 2, command=("forecast", saved))
+    assert swapped["forecast"] == printed["forecast"]
     renamed = run(
         levels.set_axis(["a", "b"], axis=1), "--column", "a", "--column", "b", command=("forecast", saved)
     )
@@ -65,7 +68,7 @@ def test_a_transform_applies_to_every_series_and_is_undone(run, tmp_path):
 
 def test_what_several_series_are_not_adjusted_for_is_named(run):
     printed = run(PAIR.assign(y1=PAIR["y1"] + np.resize([4, 0, -4, 0], 400)), *BOTH, *QUICK)
-    assert "a season of 4 steps in y1, not allowed for" in printed["conclusion"]
+    assert "a season of 4 steps (in y1), not allowed for" in printed["conclusion"]
 
 
 def test_a_tvecm_of_unrelated_walks_says_that_they_are_not_cointegrated(run):
@@ -81,6 +84,18 @@ def test_a_tvecm_of_unrelated_walks_says_that_they_are_not_cointegrated(run):
     assert (
         printed["cointegration_test"]["null"] == "no cointegration" and "Beware" not in printed["conclusion"]
     )
+
+
+def test_a_tvecm_of_series_that_keep_their_level_warns(run):
+    warnings = run(PAIR, *BOTH, "--model", "tvecm", "--beta", 1)["warnings"]
+    assert sum("no clear sign of wandering" in warning for warning in warnings) == 2
+
+
+def test_three_series_are_told_the_beta_to_give(run):
+    three = PAIR.cumsum().assign(y3=PAIR.cumsum().sum(axis=1) + PAIR["y1"][::-1].to_numpy())
+    arguments = ["--column", "y3", *BOTH, "--model", "tvecm"]
+    option = re.search(r"--beta=[-\d.,]+\d", run(three, *arguments, fails=True))[0]
+    assert_allclose(run(three, *arguments, option)["model"]["beta"], [1, 1], atol=0.05)
 
 
 def test_a_closed_loop_saved_by_the_first_release_forecasts(run):
@@ -102,7 +117,7 @@ def test_a_closed_loop_saved_by_the_first_release_forecasts(run):
         ([*BOTH, "--column", "flat"], "flat is constant"),
         ([*BOTH, "--order", 150], "You can give --regimes 1"),
         ([*BOTH, "--model", "tvecm", "--beta", "one"], "--beta takes numbers"),
-        ([*BOTH, "--column", "twice", "--model", "tvecm", "--order", 1], "Give --beta"),
+        ([*BOTH, "--column", "twice", "--model", "tvecm", "--order", 1], "collinear"),
         (["--column", "y1", "--transition", "logistic"], "give --model star"),
     ],
 )

@@ -178,26 +178,44 @@ DATASETS = {
 }
 
 
+class _WrongChecksumError(ValueError):
+    pass
+
+
+def _is_intact(content: bytes, sha256: str) -> bool:
+    return hashlib.sha256(content).hexdigest() == sha256
+
+
 def locate(dataset: Dataset) -> Path:
     """The data set's verified file, downloaded first if need be."""
     if dataset.url is None:
         path = home() / "data" / "series" / dataset.file
-        if hashlib.sha256(path.read_bytes()).hexdigest() != dataset.sha256:
+        if not _is_intact(path.read_bytes(), dataset.sha256):
             raise ValueError(f"{path} has been changed: its checksum is wrong. Restore the original file.")
         return path
 
     path = download_folder() / dataset.file
-    if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == dataset.sha256:
+    if path.is_file() and _is_intact(path.read_bytes(), dataset.sha256):
         return path
     try:
         content = _download(dataset.url, dataset.sha256)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, content)
     except (OSError, ValueError) as error:
-        cause = "the download has the wrong checksum" if "SHA256" in str(error) else "the download failed"
+        cause = (
+            "the download has the wrong checksum"
+            if isinstance(error, _WrongChecksumError)
+            else "the download failed"
+        )
         raise DownloadError(
             f"No intact {dataset.file} is in the cache, and {cause} ({type(error).__name__}). "
             f"Save {dataset.url} as {path}, or set THRESHOLD_AR_DATA to a folder that holds it."
+        ) from error
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    except (OSError, ValueError) as error:
+        raise DownloadError(
+            f"{dataset.file} was downloaded, but {path.parent} cannot be written. "
+            "Set THRESHOLD_AR_DATA to a folder that can."
         ) from error
     return path
 
@@ -213,8 +231,8 @@ def _download(url: str, sha256: str) -> bytes:
     def attempt() -> bytes:
         response = requests.get(url, timeout=_TIMEOUTS)
         response.raise_for_status()
-        if hashlib.sha256(response.content).hexdigest() != sha256:
-            raise ValueError("The SHA256 is wrong.")
+        if not _is_intact(response.content, sha256):
+            raise _WrongChecksumError
         return response.content
 
     for pause in _PAUSES:

@@ -35,8 +35,13 @@ class Outlook(NamedTuple):
         return ESTIMATION_NOTE if self.estimation_error else NOTE
 
 
+def mixes(steps: int | None) -> bool:
+    """Whether a forecast of this length uses refits."""
+    return 0 < (steps or 0) <= _LONGEST_MIXED
+
+
 def affordable_refits(fit: Fit, seed: int) -> Sequence[Model]:
-    """None if they would take long. That is judged by the size of the problem, so that results repeat."""
+    """Empty if they would take long. That is judged by the size of the problem, so that results repeat."""
     count = min(REFITS, int(_SECONDS_TO_SPEND / fit.refit_seconds))
     try:
         return fit.refits(count, seed) if count >= _FEWEST_REFITS else []
@@ -65,7 +70,7 @@ def forecast(
     )
     sample = replace(sample, errors=transforms.errors_of(y, errors, scale))
     result = model.ahead(sample, future)
-    mixed = bool(refits) and steps <= _LONGEST_MIXED
+    mixed = bool(refits) and mixes(steps)
     wide = mixed_forecast(refits, sample, future, seed=0) if mixed else result
     parts = zip(each_series(y), result.by_series().values(), wide.by_series().values())
     return Outlook({series.name: _table(own, other, scale) for series, own, other in parts}, mixed)

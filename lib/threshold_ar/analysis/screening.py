@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.text import where
+from ..core.text import listed, where
 from ..core.timeline import USUAL_SEASONS, Anchor, match_input, read_series
 from ..core.types import Labelled
+from ..errors import DataWarning, warn
 from ..seam.family import Adjustments, Request
 from . import transforms
 from .drift import Drift, find_drift
@@ -96,11 +97,25 @@ def inspected(y: pd.DataFrame, inputs: list[pd.Series], request: Request, may_wa
     """Several series are not adjusted, but what each has is named."""
     screening = unscreened(y, request)
     as_they_are = replace(request, transform=transforms.NONE, seasonal=1, trend=False, keep_outliers=True)
+    owners: dict[str, list[str]] = {}
     for name, series in screening.y.items():
         found = screen(series, inputs, as_they_are).unheeded
-        screening.unheeded += [
-            f"{what} in {name}" for what in found if not (may_wander and what in _DRIFTS.values())
-        ]
+        drifts = [what for what in found if what in _DRIFTS.values()]
+        if may_wander and _DRIFTS[Drift.WANDERING] not in drifts:
+            warn(
+                f"{name} shows no clear sign of wandering. If it does not, the test of cointegration means nothing, "
+                "and --model tvar is the one to use.",
+                DataWarning,
+            )
+        for what in found:
+            if not (may_wander and what in drifts):
+                owners.setdefault(what, []).append(str(name))
+    screening.unheeded = [f"{what} (in {listed(names)})" for what, names in owners.items()]
+    if _DRIFTS[Drift.WANDERING] in owners:
+        warn(
+            "For series that wander, give --transform difference or log-difference, or --model tvecm.",
+            DataWarning,
+        )
     return screening
 
 

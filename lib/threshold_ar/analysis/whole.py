@@ -5,26 +5,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from .. import families
 from ..core.series import each_series
-from ..core.text import listed, where
-from ..core.timeline import Timeline, elapsed
+from ..core.timeline import Timeline
 from ..core.types import Labelled
 from ..errors import NoSplitError, ThresholdWarning
 from ..seam.family import SEVERAL, Family, Outcome, Request, Task
 from ..seam.model import Model
-from ..stepping.dynamics import Dynamics
-from . import transforms
-from .forecasting import Outlook, affordable_refits, forecast
+from . import transforms, wording
+from .forecasting import Outlook, affordable_refits, forecast, mixes
 from .screening import Screening, inspected, screen, unscreened
-
-_FAILED_CHECK = 0.01  # a p-value, small since there are several checks
-_SKEWED = 1
-_SAME_GAP = 0.2  # of the usual one
-_FEW_ODD_GAPS = 0.1
 
 
 @dataclass(kw_only=True)
@@ -74,9 +66,8 @@ def analyse_series(
     others = others or {}
     timeline = Timeline.of(y.index)
     several = isinstance(y, pd.DataFrame)
-    name = request.model or families.default_for(
-        "several" if several else timeline.kind if errors is None else "irregular"
-    )
+    kind_of_data = timeline.kind if errors is None else "irregular"
+    name = request.model or families.default_for("several" if several else kind_of_data)
     family = families.family(name)
     if family.analyse is None:
         raise ValueError(f"The command cannot fit a {family.model.kind} model.")
@@ -90,17 +81,15 @@ def analyse_series(
                 Task(screening.y, named, request, announce, screening.adjustments, scaled_errors)
             )
         except NoSplitError as error:
-            raise ValueError(f"{error.cause} You can {_remedies(screening.y, request, family)}.") from None
-        choice = (
-            "A vector model, in discrete time."
-            if several
-            else _choice(request, family, timeline, errors is not None)
-        )
+            raise ValueError(
+                f"{error.cause} You can {wording.remedies(screening.y, request, family)}."
+            ) from None
+        choice = wording.choice(request, family, timeline, errors is not None)
         if timeline.kind == "irregular" and not request.model and errors is None and not several:
-            outcome.warnings += _nearly_even(timeline.index)
+            outcome.warnings += wording.nearly_even(timeline.index)
         analysis = Analysis(**vars(outcome), y=y, request=request, choice=choice, screening=screening)
-        analysis.conclusion = _headline(outcome, screening)
-        if (request.forecast or request.saving) and not request.known_parameters:
+        analysis.conclusion = wording.headline(outcome, screening)
+        if (mixes(request.forecast) or request.saving) and not request.known_parameters:
             announce("Refitting, for the error of estimation")
             analysis.refits = affordable_refits(analysis.preferred, request.seed)
         if request.forecast:
@@ -110,7 +99,8 @@ def analyse_series(
             analysis.outlook = forecast(
                 model, analysis.refits, y, screening.transform, request.forecast, columns, errors
             )
-    analysis.warnings = list(dict.fromkeys([*caught, *_doubts(analysis), *analysis.warnings]))
+    doubts = wording.doubts(analysis.preferred, screening, y, bool(analysis.outlook))
+    analysis.warnings = list(dict.fromkeys([*caught, *doubts, *analysis.warnings]))
     return analysis
 
 
@@ -126,49 +116,6 @@ def _as_modelled(others: Mapping[str, pd.Series], y: Labelled, transformed: Labe
     return {name: own.get(series.name, series) for name, series in others.items()}
 
 
-def _remedies(y: Labelled, request: Request, family: Family) -> str:
-    remedies = ["lower --order" + " or --delay" * ("--delay" in family.options)]
-    if request.regimes != 1 and "--regimes" in family.options:
-        remedies.insert(0, "give --regimes 1 for a linear model")
-    if len(Timeline.of(y.index).in_steps().index) > len(y):
-        remedies.append("give --time none if the skipped times are not missing values")
-    return ", or ".join(remedies)
-
-
-def _headline(outcome: Outcome, screening: Screening) -> str:
-    sentences = [outcome.conclusion]
-    if screening.done:
-        sentences.append(f"This is after {listed([remark.phrase for remark in screening.done])}.")
-    if screening.unheeded:
-        harm = (
-            "can pass for a threshold" if outcome.evidence != "none" else "may spoil the tests and forecasts"
-        )
-        verb = "have" if isinstance(screening.y, pd.DataFrame) else "has"
-        sentences.append(
-            f"Beware: the series {verb} {listed(screening.unheeded)}, not allowed for. That {harm}."
-        )
-    return " ".join(sentences)
-
-
-def _choice(request: Request, family: Family, timeline: Timeline, has_errors: bool) -> str:
-    spacing = "uneven" if timeline.kind == "irregular" else "evenly spaced"
-    by_default = "since measurement errors were given" if has_errors else f"since the times are {spacing}"
-    reason = "as asked" if request.model else by_default
-    return f"{'Continuous' if family.model.continuous_time else 'Discrete'} time, {reason}."
-
-
-def _nearly_even(index: pd.Index) -> list[str]:
-    gaps = np.diff(elapsed(index))
-    odd = np.abs(gaps / np.median(gaps) - 1) > _SAME_GAP
-    if odd.mean() > _FEW_ODD_GAPS:
-        return []
-    but_for = f", but for the step to {where(index[1:], odd)}" if odd.any() else ""
-    return [
-        f"The times are nearly evenly spaced{but_for}. No threshold was searched for in continuous time; "
-        "--model setar takes the rows as equally spaced, and does search."
-    ]
-
-
 def _check_options(request: Request, has_errors: bool, several: bool, name: str, family: Family) -> None:
     if SEVERAL in family.options and not several:
         raise ValueError(f"The {name} model is for several series. Name each with its own --column.")
@@ -181,7 +128,7 @@ def _check_options(request: Request, has_errors: bool, several: bool, name: str,
         "--threshold-variable": request.threshold_variable,
         "--transform difference": transforms.differences(request.transform),
         "--order for each regime": len(request.order or ()) > 1,
-        "--max-order": request.max_order,
+        "--max-order": request.max_order is not None,
         "--measurement-error": request.measurement_error,
         "--error": has_errors,
         "--lags": request.lags,
@@ -198,26 +145,3 @@ def _check_options(request: Request, has_errors: bool, several: bool, name: str,
             ]
             instead = f", or give --model {' or '.join(takers)}" if takers else ""
             raise ValueError(f"The {name} model has no {option}. Leave it out{instead}.")
-
-
-def _doubts(analysis: Analysis) -> list[str]:
-    checks, screening, y = analysis.preferred.diagnostics(), analysis.screening, analysis.y
-    doubts = []
-    for label, row in checks[checks["p-value"] < _FAILED_CHECK].iterrows():
-        whose, test = (f" of {label[0]}", label[1]) if isinstance(label, tuple) else ("", label)
-        doubts.append(
-            f"The residuals{whose} show {row['looks for']} ({test} test, p = {row['p-value']:.1g})."
-        )
-    lowest = y.min(axis=None)
-    if screening.transform is None and lowest >= 0 and np.max(screening.y.skew()) > _SKEWED:
-        doubts.append(
-            f"{'A' if isinstance(y, pd.DataFrame) else 'The'} series is skewed and never negative, and these models "
-            f"can go below zero. Consider --transform {'log' if lowest > 0 else 'sqrt'}."
-        )
-    model = analysis.preferred.model
-    reach = model.lags + transforms.differences(screening.transform) if isinstance(model, Dynamics) else 0
-    if analysis.outlook and reach and screening.outliers.isin(y.index[-reach:]).any():
-        doubts.append(
-            "The forecast starts from the values as read, an outlier among them. If it is wrong, correct it."
-        )
-    return doubts

@@ -8,6 +8,7 @@ from ..analysis import transforms
 from ..analysis.whole import Analysis as Analysis
 from ..analysis.whole import analyse_series
 from ..core.series import require_variation
+from ..core.text import time_span
 from ..core.types import Labelled
 from ..errors import DataWarning, warn
 from ..seam.family import CHANGE
@@ -28,10 +29,12 @@ def observed(table: Table) -> Labelled:
         raise ValueError("The series have no times in common. Choose columns that overlap.")
     y = (pd.concat(every, axis=1) if table.partners else table.y).loc[first:last]
     if len(y) < len(table.y):
-        names = " or ".join(str(series.name) for series in every)
+        names = " or ".join(str(each.name) for each in every if each.drop(y.index).hasnans)
         table.notes.append(
             f"Rows at either end with no value of {names} were left out: {len(table.y) - len(y):,}."
         )
+        if table.partners:
+            table.notes[-1] += f" All series are used from {time_span(y.index)}."
     return y
 
 
@@ -58,7 +61,7 @@ def read_table(content: bytes, layout: Layout, request: Request) -> Table:
 
 def analyse_table(table: Table, request: Request, announce: Callable[[str], object]) -> Analysis:
     y = observed(table)
-    errors = None if table.errors is None else table.errors.loc[y.index]
+    errors = table.errors_at(y.index)
     analysis = analyse_series(y, request, table.others, announce, errors)
     analysis.warnings = list(dict.fromkeys([*table.notes, *analysis.warnings]))
     return analysis

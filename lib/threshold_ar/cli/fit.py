@@ -132,11 +132,17 @@ def fit(
     ] = None,
     beta: Annotated[
         str | None,
-        Option(metavar="B", help="For tvecm: a value for each series after the first. Default: searched."),
+        Option(
+            metavar="B",
+            help="For tvecm: the gap is first - B × second. Searched for two series; more need B,B,...",
+        ),
     ] = None,
     measurement_error: Annotated[
         str | None,
-        Option(metavar="SD|estimate", help="In continuous time: the s.d. of errors in the readings."),
+        Option(
+            metavar="SD|estimate",
+            help="In continuous time: the s.d. of errors in the readings, after any transform.",
+        ),
     ] = None,
     steps: Annotated[
         int | None, Option("--forecast", min=1, max=10_000, metavar="N", help="Forecast N steps.")

@@ -61,8 +61,8 @@ def forecast(
         raise ValueError(
             f"{saved} is not an intact saved model: there is no transform {series['transform']!r}."
         )
-    if model.outputs:
-        columns = columns or series.get("columns") or list(model.outputs)
+    fitted_columns = series.get("columns") or list(model.outputs)
+    columns = columns or fitted_columns
     if len(columns or [None]) != max(len(model.outputs), 1):
         wanted = (
             f"{', '.join(model.outputs)}. Give a --column for each, in that order"
@@ -85,7 +85,9 @@ def forecast(
     )
     table = read_series(content, layout, model.inputs, usual_column=series.get("column"))
     y = observed(table)
-    errors = None if table.errors is None else table.errors.loc[y.index]
+    if model.outputs and set(y) == set(fitted_columns):  # other names go by position
+        y = y[fitted_columns]
+    errors = table.errors_at(y.index)
     if errors is not None and not model.continuous_time:
         raise ValueError(f"A {model.kind} model has no --error. Leave it out.")
     with collected_warnings() as caught:

@@ -30,7 +30,7 @@ Time = Annotated[
 ]
 Sep = Annotated[str | None, Option(metavar="MARK", help="The separator: a character, 'tab' or 'space'.")]
 Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark, if it is ambiguous.")]
-DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="How to read 01/02/2024.")]
+DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, Option(help="How to read 01/02/2024.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
 Sheet = Annotated[
     str | None, Option(metavar="NAME", help="The sheet of a workbook, or the file in a zip archive.")

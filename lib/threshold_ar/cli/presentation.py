@@ -115,12 +115,11 @@ def shown_fits(analysis: Analysis) -> list[Shown]:
 
 
 def test_lines(analysis: Analysis) -> list[str]:
-    lines = (
+    """What both tests say is said once, after them."""
+    lines = [
         line for test in (analysis.test, analysis.robust_test) if test for line in str(test).splitlines()
-    )
-    return list(
-        reversed(dict.fromkeys(reversed(list(lines))))
-    )  # what both tests say is said once, after them
+    ]
+    return [line for place, line in enumerate(lines, 1) if line not in lines[place:]]
 
 
 def as_text(analysis: Analysis) -> str:

@@ -35,7 +35,7 @@ class Changes:
         try:
             before, after = float(old), float(new)
         except (TypeError, ValueError):
-            return f"was {old or 'blank'}, now {new or 'blank'}"
+            return "was {}, now {}".format(*("blank" if cell in (None, "") else cell for cell in (old, new)))
         gap = abs(after - before)
         share = 0.0 if gap < _NOTHING else gap / max(abs(before), abs(after))
         self.largest = max(self.largest, (share, name))

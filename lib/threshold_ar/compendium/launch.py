@@ -119,7 +119,9 @@ def run(
         finally:
             _signal_group(process, getattr(signal, "SIGKILL", signal.SIGTERM))  # nothing may outlive the lock
     status = process.wait()
-    return 128 + min(received) if received else status if status >= 0 else 128 - status
+    if received:
+        status = -min(received)
+    return status if status >= 0 else 128 - status  # as a shell reports a signal
 
 
 def _hear_interrupts() -> None:

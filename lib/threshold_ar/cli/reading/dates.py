@@ -28,6 +28,8 @@ _FREQUENCIES = {
 _DAY_AND_MONTH = r"^(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)(,? .*)?$"
 _SHORT_YEAR = r"^(?:(\d\d?)[- ])?([a-z]{3})-(\d\d)$"
 _OFFSET = r"(?<=:\d\d)(\.\d+)? ?(?:[-+]\d\d(?::?\d\d)?)$"
+_IMPOSSIBLE, _OUT_OF_ORDER, _IN_ORDER, _EVEN = range(4)  # how plausible a reading of some dates is
+_COMPACT_DAY = r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
 _HEAD = 50  # cells on which a spelling is tried first
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
@@ -42,42 +44,49 @@ def _all_match(cells: pd.Series, pattern: str) -> bool:
 
 
 def _plausibility(index: pd.Index) -> int:
-    """0 if some date does not exist, 1 if they are out of order, 2 if in order, 3 if also evenly spaced."""
     if index.hasnans:
-        return 0
+        return _IMPOSSIBLE
     if not (index.is_monotonic_increasing or index.is_monotonic_decreasing) or not index.is_unique:
-        return 1
+        return _OUT_OF_ORDER
     grid = find_spacing(index.sort_values())
-    return 3 if grid and grid.gaps < len(index) / 4 else 2
+    return _EVEN if grid and grid.gaps < len(index) / 4 else _IN_ORDER
+
+
+def _full_years(years: pd.Series) -> pd.Series:
+    """Two digits get the centuries that keep neighbours close and the last year in the past."""
+    if (years < 100).all():
+        years = years + 100 * (years.diff().fillna(0) / -100).round().cumsum().astype(int)
+        years += (pd.Timestamp.now().year + 5 - years.max()) // 100 * 100
+    return years
 
 
 def _day_and_month(cells: pd.Series, fields: pd.DataFrame, name: str, order: str | None) -> pd.Index:
-    years = fields[3].astype(int)
-    if (years < 100).all():  # choose the centuries that keep neighbours close and the last year in the past
-        years += 100 * (years.diff().fillna(0) / -100).round().cumsum().astype(int)
-        years += (pd.Timestamp.now().year + 5 - years.max()) // 100 * 100
     clock = fields[4].fillna("")
-    readings = {
-        key: _dates(
-            years.astype(str) + "-" + fields[m] + "-" + fields[d] + clock,
-            format="mixed" if clock.any() else "%Y-%m-%d",
-            yearfirst=True,
-        )
-        for key, d, m in (("dmy", 0, 2), ("mdy", 2, 0))
-    }
-    scores = {
-        key: _plausibility(index) * (fields[2 if key == "dmy" else 0].astype(int) <= 12).all()
-        for key, index in readings.items()
-    }
-    if order or (fields[1] == ".").all():
-        return readings[order or "dmy"]
-    if scores["dmy"] == scores["mdy"] > 0 and not readings["dmy"].equals(readings["mdy"]):
+
+    def reading(order: str) -> pd.Index:
+        part = dict(zip(order, (fields[0], fields[2], fields[3])))
+        text = _full_years(part["y"].astype(int)).astype(str) + "-" + part["m"] + "-" + part["d"] + clock
+        possible = (part["m"].astype(int) <= 12) & (part["d"].str.len() <= 2)
+        return _dates(text.where(possible), format="mixed" if clock.any() else "%Y-%m-%d", yearfirst=True)
+
+    if order:
+        return reading(order)
+    readings = {key: reading(key) for key in ("dmy", "mdy")}
+    scores = {key: _plausibility(index) for key, index in readings.items()}
+    # Dots nearly always put the day first, and the year is seldom first. The others must be plainly better.
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] < _EVEN and _plausibility(year_first := reading("ymd")) > max(
+        scores[best], _OUT_OF_ORDER
+    ):
+        return year_first
+    is_dotted = (fields[1] == ".").all()
+    if scores["dmy"] == scores["mdy"] > 0 and not is_dotted and not readings["dmy"].equals(readings["mdy"]):
         row = (readings["dmy"] != readings["mdy"]).argmax()
         raise ValueError(
             f"In column {name}, {cells.iloc[row]!r} (line {cells.index[row]}) may have the day or the month first. "
             "Say which with --date-order dmy or --date-order mdy."
         )
-    return readings[max(scores, key=scores.__getitem__)]
+    return readings[best] if scores[best] else min(readings.values(), key=lambda index: index.isna().sum())
 
 
 def finest_rows(table: Cells, column: int, notes: list[str]) -> "np.ndarray | None":
@@ -117,9 +126,9 @@ def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.Ind
     if (index := _periods(cells)) is not None:
         return index
     head, name = cells.iloc[:_HEAD], str(cells.name)
-    if _all_match(head, r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])[0-3]\d"):
+    if _all_match(head, _COMPACT_DAY):
         index = _dates(cells, format="%Y%m%d")
-    elif _all_match(cells, r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){0,2}"):
+    elif _all_match(cells, _COMPACT_DAY + r"[0-2]\d([0-5]\d){0,2}"):
         index = _dates(cells.str.ljust(len("YYYYMMDDhhmmss"), "0"), format="%Y%m%d%H%M%S")
     elif name.lower().startswith("date") and _all_match(head, r"[2-6]\d{4}"):  # a spreadsheet's day numbers
         index = _dates(pd.to_numeric(cells, errors="coerce"), unit="D", origin="1899-12-30")
@@ -142,12 +151,14 @@ def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.Ind
     elif (index := _iso_dates(cells, notes)).hasnans:
         readable = cells.map(is_time).astype(bool) | cells.str.contains(r"\d{4}")
         readable &= ~cells.str.match(_DAY_AND_MONTH) | bool(order)
-        index = _dates(cells.where(readable), format="mixed", dayfirst=order == "dmy")
+        index = _dates(
+            cells.where(readable), format="mixed", dayfirst=order == "dmy", yearfirst=order == "ymd"
+        )
     if index.hasnans:
         row = index.isna().argmax()
         raise ValueError(
             f"Line {cells.index[row]} has {cells.iloc[row][:40]!r} in column {name}, which is not a date like the "
-            "others. Correct it, or choose another column with --time."
+            f"others. Correct it, {'check --date-order, ' if order else ''}or choose another column with --time."
         )
     return _whole_days(index, name, notes)
 

@@ -107,6 +107,7 @@ def _written_numbers(cells: pd.Series, notation: Notation, notes: list[str]) -> 
     mark = notation.decimal or _decimal_mark(sample, str(cells.name), notation.separator)
     if (grouping := "," if mark == "." else ".") in text:
         text = re.sub(rf"\{grouping}(?<=\d.)(?=\d{{3}}(?!\d))", "", text)
+        text = text.replace(grouping, "?")  # it groups no thousands, so that cell is no number
     return np.asarray(
         pd.to_numeric(np.array(text.replace(mark, ".").split("\n"), dtype=object), errors="coerce"), float
     )

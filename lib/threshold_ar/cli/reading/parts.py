@@ -33,7 +33,7 @@ def month_number(text: str) -> int | None:
 
 
 def season_number(text: str) -> int | None:
-    return _INITIALS.find(text) + 1 or None if len(text) == 3 else None
+    return _INITIALS.index(text) + 1 if len(text) == 3 and text in _INITIALS else None
 
 
 def quarter_number(text: str) -> int | None:

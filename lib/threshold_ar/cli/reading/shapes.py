@@ -140,7 +140,8 @@ def stacked(cells: Cells, column: str | None, notes: list[str]) -> Cells:
     )
     times = [f"{label}{mark}{part}" for label in cells.columns[year] for part in range(1, len(parts) + 1)]
     values = np.column_stack([cells.columns[k] for k in parts]).ravel()
-    labels = [k for k in range(year) if cells.names[k]]  # such as the station
+    others = (k for k in range(cells.width) if k != year and k not in parts and cells.names[k])
+    labels = [k for k in others if k < year or not cells.holds_data(k)]  # such as the station
     return Cells(
         [*(np.repeat(cells.columns[k], len(parts)) for k in labels), texts(times), values],
         np.repeat(cells.lines, len(parts)),

@@ -29,7 +29,7 @@ _ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _STATA = rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01"
 _UNREAD = {
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
-    rb"PAR1": "a Parquet file",
+    rb"PAR1\x15": "a Parquet file",
     rb"ARROW1|FEA1": "an Arrow (Feather) file",
     rb"\x89HDF": "an HDF5 or NetCDF file",
     rb"CDF[\x01\x02\x05]": "a NetCDF file",
@@ -43,7 +43,7 @@ _UNREAD = {
     rb"SIMPLE  =": "a FITS file",
     rb"%PDF": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, neither text nor a workbook",
-    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": "a 7z, RAR, Zstandard or tar archive",
+    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar(?:\0|  \0)": "a 7z, RAR, Zstandard or tar archive",
     rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*"|\[\s*[\[{]|\[[-\d.e, \n]+\]\s*$|\[(?:\s*[-\d.e]+,){9})': "JSON",
     rb"(?i:(?:\xef\xbb\xbf)?\s*<(?:!doctype|html|table|\?xml))": "a web page or XML",
 }
@@ -73,6 +73,8 @@ def read_grid(
                 content = opener(io.BytesIO(content)).read(MAX_BYTES + 1)
             continue
         if not content.startswith(_ZIP):
+            if sheet:
+                notes.append(f"--sheet {sheet} was not used, since the file is not a workbook or an archive.")
             return _plain_grid(content, encoding, separator)
         with _unpacking():
             archive = zipfile.ZipFile(io.BytesIO(content))

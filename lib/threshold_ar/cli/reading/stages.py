@@ -49,6 +49,9 @@ class Table:
     errors: "pd.Series | None" = None  # of measurement
     partners: Sequence[pd.Series] = ()
 
+    def errors_at(self, times: pd.Index) -> "pd.Series | None":
+        return None if self.errors is None else self.errors.loc[times]
+
 
 def read_series(
     content: bytes, layout: Layout, others: Sequence[str] = (), usual_column: str | None = None
@@ -60,13 +63,12 @@ def read_series(
     cells = _table(grid, layout, usual_column, notes)
     del grid
 
-    wanted = layout.column or (usual_column if usual_column and names.matching(cells, usual_column) else None)
+    wanted = _wanted(cells, layout, usual_column)
     column = None if wanted is None else names.find(cells, wanted)
     taken = {name: names.find(cells, name) for name in others}
     partners = [names.find(cells, name) for name in layout.partners]
-    if len({column, *partners}) <= len(partners):
-        raise ValueError("--column names the same column twice. Give each series once.")
     error = None if layout.error is None else names.find(cells, layout.error)
+    _refuse_double_roles(cells, layout, [column, *partners], error)
     free = [k for k in range(cells.width) if k not in (column, error, *partners, *taken.values())]
     if layout.time is None and column is not None:
         cells, layout = _beside_own_dates(cells, layout, [column, *partners, *taken.values()], free, notes)
@@ -102,8 +104,22 @@ def _table(grid: Grid, layout: Layout, usual_column: str | None, notes: list[str
         cells = groups.selected(names.named(body.split(grid.cells), grid, notes), layout.where)
         cells = shapes.without_thirteenth_months(cells, notes)
         _note_blanks(cells, grid.separator, notes)
-    is_usual = usual_column and names.matching(cells, usual_column)
-    return shapes.stacked(cells, layout.column or (usual_column if is_usual else None), notes)
+    return shapes.stacked(cells, _wanted(cells, layout, usual_column), notes)
+
+
+def _wanted(cells: Cells, layout: Layout, usual_column: str | None) -> str | None:
+    return layout.column or (usual_column if usual_column and names.matching(cells, usual_column) else None)
+
+
+def _refuse_double_roles(cells: Cells, layout: Layout, series: list[int | None], error: int | None) -> None:
+    if len(set(series)) < len(series):
+        raise ValueError("--column names the same column twice. Give each series once.")
+    if len({cells.name(k) for k in series if k is not None}) < len(series) > 1:
+        raise ValueError("Two of the series have the same name. Rename one in the file.")
+    time = names.find(cells, layout.time) if layout.time and layout.time.lower() != "none" else None
+    for option, column in ("--time", time), ("--error", error):
+        if column is not None and column in series:
+            raise ValueError(f"--column and {option} name the same column. Give each its own.")
 
 
 def _note_blanks(cells: Cells, separator: str, notes: list[str]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.timeline import periods
+from ...core.timeline import find_spacing, periods
 from ...core.types import Integers
 from .cells import TIME_MARK, Cells, is_missing
 from .dates import CLOCK, parse_dates
@@ -153,11 +153,10 @@ class _Joiner:
 
     def _numbers(self, column: int, part: _Part, bare: bool) -> np.ndarray | None:
         def number(label: str) -> int:
-            found = (
-                int(label)
-                if bare and label.isdecimal()
-                else next(filter(None, (f(label) for f in part.labels)), -1)
-            )
+            if bare and (whole := re.fullmatch(r"(\d+)(?:\.0+)?", label)):
+                found = int(whole[1])
+            else:
+                found = next(filter(None, (f(label) for f in part.labels)), -1)
             return found if part.lowest <= found <= part.highest else -1
 
         if any(number(label) < 0 for label in self.cells.samples[column]):
@@ -260,7 +259,10 @@ def _numbers(numbers: pd.Series) -> pd.Index:
 
 
 def _within_years(years: pd.Index, joiner: _Joiner) -> pd.Index:
+    """Only while years repeat: in a table with a row a year, a count of days is a value."""
     needed = not years.is_unique
+    if not needed and len(years) > 1 and find_spacing(years.sort_values()):
+        return years
     if (months := joiner.take(_MONTH, needed)) is not None:
         index = _year_with(years, months, _MONTH)
         if joiner.guessed and months.max() == _QUARTER.highest and index.is_unique:

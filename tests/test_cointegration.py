@@ -58,7 +58,7 @@ def test_the_printed_threshold_splits_the_rows_as_the_fit_does():
 def test_hansen_and_seos_test_matches_the_reference(lags):
     expected = RUNS[f"sup_lm_{lags}"]["results"]
     linear = ta.fit_tvecm(YIELDS, lags, regimes=1)
-    test, p = linear.linearity_test(4000), expected["p_value_fixed_regressors"]
+    test, p = linear.linearity_test(4000, bootstrap="fixed"), expected["p_value_fixed_regressors"]
     assert_allclose([linear.beta, test.statistic], [expected["beta"], expected["statistic"]], rtol=1e-7)
     assert test.p_value == pytest.approx(p, abs=4 * np.sqrt(p * (1 - p) / 4000))
     assert "Null hypothesis: linear cointegration" in str(test)

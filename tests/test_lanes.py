@@ -15,7 +15,7 @@ from numba import njit
 from numpy.testing import assert_allclose
 from threshold_ar.core import lanes
 from threshold_ar.families.car import kalman
-from threshold_ar.families.setar import search
+from threshold_ar.families.setar import lane_sweep, search
 
 
 def everything(values, numbers, positions, out):
@@ -32,7 +32,7 @@ def everything(values, numbers, positions, out):
 
 
 compiled = njit(everything)
-NUMBERS = st.floats(-10, 10, width=32)
+NUMBERS = st.floats(-10, 10, width=32) | st.just(np.nan)
 
 
 @settings(max_examples=50, deadline=None, derandomize=True)
@@ -90,6 +90,7 @@ def test_the_search_in_lanes_makes_the_same_choice(seed, kind, criterion, delays
     plain = ta.fit_setar(y, delay=range(1, delays + 1), **options).choice
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "_LANES_PAY_FROM", 0)
+        patch.setattr(lane_sweep, "_ROWS_AT_ONCE", 100)
         fast = ta.fit_setar(y, delay=range(1, delays + 1), **options).choice
     assert (fast.delay, fast.thresholds, fast.sizes) == (plain.delay, plain.thresholds, plain.sizes)
     assert fast.by_delay == pytest.approx(plain.by_delay)

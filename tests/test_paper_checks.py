@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import linalg, optimize, stats
 from threshold_ar.compendium import studies
-from threshold_ar.families.ctar import paths
+from threshold_ar.families.ctar import moments
 from threshold_ar.papers import bh1992, bh1992_checks, linear_gains, lynx_models
 from threshold_ar.papers.ty1991_studies import lynx
 
@@ -111,8 +111,8 @@ def test_a_spot_checked_study_is_stored_at_full_size(name):
 @pytest.mark.parametrize("level", [-0.4, 0.0, 0.3])
 def test_the_tree_has_the_moments_of_every_path_run_apart(level):
     start = SECOND.equation.rows, 0.0, level, 1.5, 1.0
-    apart = paths.state_moments(*start, bh1992.binary_shocks(7), True)
-    assert_allclose(paths.state_moments(*start, np.empty((7, 0)), True), apart, rtol=1e-12)
+    apart = moments.state_moments(*start, bh1992.binary_shocks(7), True)
+    assert_allclose(moments.state_moments(*start, np.empty((7, 0)), True), apart, rtol=1e-12)
 
 
 @pytest.mark.parametrize("moments", [bh1992.chain_moments, bh1992.piecewise_moments])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -33,6 +34,7 @@ SAME_DEFAULT = ("measurement_error/default", "0.0", "None")
 
 # Corrected results: the interval for a threshold covered too seldom, and two models of the lynx explode.
 CORRECTED = ("setar_fits: intervals", "/threshold_intervals")
+CUT = re.compile(r"(?:(?<=\] <= )|(?<=\] > )|(?<=regime, ))-?\d[\d.]*")
 EXPLOSIVE = ("commands: lynx.csv", "commands: lynx.csv --transform sqrt --order 2")
 # With these, the command neither adjusts a series nor widens its intervals, as in that release.
 AS_RELEASED = """
@@ -90,8 +92,20 @@ def assert_kept(expected, found, tolerance, place):
             assert_kept(*pair, tolerance, f"{place}/{position}")
     elif isinstance(expected, float):
         assert found == pytest.approx(expected, rel=tolerance, abs=tolerance), place
+    elif isinstance(expected, str):
+        assert_text_kept(expected, found, tolerance, place)
     else:
         assert found == expected, place
+
+
+def assert_text_kept(expected, found, tolerance, place):
+    if re.fullmatch(r"-?\d+\.\d{10,}", expected):  # a number that the program kept as a label
+        assert float(found) == pytest.approx(float(expected), rel=tolerance), place
+        return
+    # Corrected: a printed threshold is now rounded up where rounding down would move its own row.
+    (before, old), (after, new) = ((CUT.sub("r", text), CUT.findall(text)) for text in (expected, found))
+    assert after == before, place
+    assert list(map(float, new)) == pytest.approx(list(map(float, old)), rel=1e-5), place
 
 
 @pytest.mark.parametrize("name", EXPECTED)

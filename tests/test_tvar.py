@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -316,3 +317,28 @@ def test_a_table_may_be_an_array_or_a_mapping():
     ]
     assert all(fit.parameters.equals(fits[0].parameters) for fit in fits)
     assert isinstance(fits[1].residuals, pd.DataFrame)
+
+
+def test_a_response_does_not_mirror_skewed_noise():
+    always_upper = ta.SETAR([[0, 0.1], [0, 0.9]], [0], noise=stats.expon())
+    loop = ta.TARSC({"u": always_upper, "v": ta.SETAR([[0]])})
+    assert_allclose(loop.impulse_response({"u": [0.1], "v": [0]}, 3, paths=100)["u"], 0.9 ** np.arange(4))
+
+
+@at_a_bound
+@pytest.mark.parametrize("level", [0, 1e6])
+@pytest.mark.parametrize("fitter", [ta.fit_tvar, lambda y, **options: ta.fit_setar(y["y1"], **options)])
+def test_a_printed_threshold_gives_the_same_regimes_again(fitter, level):
+    for seed in range(10):
+        y = pd.DataFrame(STATED.simulate(200, seed=seed) + level, columns=["y1", "y2"])
+        fit = fitter(y, order=1)
+        printed = float(re.search(r"<= (\S+)", fit.summary())[1])
+        assert fitter(y, order=1, thresholds=[printed]).regime_sizes == fit.regime_sizes
+
+
+def test_an_outside_threshold_variable_takes_its_future():
+    z = np.sin(np.arange(403.0) ** 2)
+    fit = ta.fit_tvar(PAIR, order=1, delay=0, thresholds=[0], threshold_variable=z[:400])
+    assert_allclose(
+        fit.forecast(3, threshold_variable=z[400:]).mean, fit.model.skeleton(PAIR, 3, exog={"z": z})
+    )

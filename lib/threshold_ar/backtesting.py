@@ -209,7 +209,12 @@ def _aligned(exog: "TableLike | None", timeline: Timeline) -> pd.DataFrame:
 def _takes_two(function: Callable[..., Forecaster]) -> bool:
     """Whether it needs a second argument. One with a default, such as ``order``, is not for the inputs."""
     parameters = list(inspect.signature(function).parameters.values())
-    return len(parameters) > 1 and parameters[1].default is inspect.Parameter.empty
+    if len(parameters) < 2 or parameters[1].kind in (
+        inspect.Parameter.VAR_KEYWORD,
+        inspect.Parameter.KEYWORD_ONLY,
+    ):
+        return False
+    return parameters[1].default is inspect.Parameter.empty
 
 
 def _future_inputs(fitted: Forecaster, future: pd.DataFrame) -> dict[str, Any]:

@@ -235,7 +235,7 @@ def plot_smooth(y: pd.Series, smooth: pd.DataFrame, level: float) -> Figure:
 
 
 def plot_profile(
-    profile: pd.Series, estimate: float, reference: float, label: str, between: Between = "smooth"
+    profile: pd.Series, estimate: float, reference: float | None, label: str, between: Between = "smooth"
 ) -> Figure:
     """``between`` says what the profile does between its points, and so whether and how they are joined."""
     with _panels(1, 1, 3.0) as (figure, axes):
@@ -247,7 +247,8 @@ def plot_profile(
             label="profile",
         )
         axes.axvline(estimate, color=VERMILION, lw=1, label="estimate")
-        axes.axhline(reference, color=GREY, ls="--", label=label)
+        if reference is not None:
+            axes.axhline(reference, color=GREY, ls="--", label=label)
         axes.set(xlabel="threshold", ylabel=str(profile.name))
         legend_above(figure)
     return figure
@@ -273,7 +274,7 @@ def plot_gain(gain: pd.DataFrame, titles: dict[int, str], unit: str) -> Figure:
     return figure
 
 
-def plot_responses(table: pd.DataFrame, level: float) -> Figure:
+def plot_responses(table: pd.DataFrame, level: float, shocked: str = "") -> Figure:
     """``table`` is that of an ``ImpulseResponse``."""
     levels, regimes = table.columns.names, table.columns.unique("regime")
     series = table.columns.unique("series") if "series" in levels else [None]
@@ -290,7 +291,7 @@ def plot_responses(table: pd.DataFrame, level: float) -> Figure:
                 ylabel=f"change in {name or 'the series'}" + "\nper unit of shock" * ("shock" in levels)
             )
         for regime, top, bottom in zip(regimes, grid[0], grid[-1]):
-            top.set(title=f"shock in the {regime} regime")
+            top.set(title=f"shock {f'to {shocked} ' if shocked else ''}in the {regime} regime")
             bottom.set(xlabel="steps after the shock")
         legend_above(figure)
     return figure

@@ -143,7 +143,10 @@ class _Emitter:
         return getattr(self.builder, instruction)(self._spread(0, a), self._spread(1, b), flags=["contract"])
 
     def compare(self, a: Any, b: Any, sign: str) -> Any:
-        return self.builder.fcmp_ordered(sign, self._spread(0, a), self._spread(1, b))
+        compare = (
+            self.builder.fcmp_unordered if sign == "!=" else self.builder.fcmp_ordered
+        )  # they differ on NaN
+        return compare(sign, self._spread(0, a), self._spread(1, b))
 
     def of(self, values: Any) -> Any:
         return self._joined(cgutils.unpack_tuple(self.builder, values))

@@ -121,7 +121,7 @@ def named_columns(
         return columns
     array = np.asanyarray(values)
     if array.ndim not in (1, 2):
-        raise ValueError(f"{name} must be a series or a table with a column per series.")
+        raise ValueError(f"{name} must be the data: a series, or a table with a column per series.")
     table = array[:, None] if array.ndim == 1 else array
     count = table.shape[1]
     numbered = ("x",) if count == 1 else tuple(f"x{i + 1}" for i in range(count))

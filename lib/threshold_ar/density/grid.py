@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..core.types import Floats
 from .mixture import Mixture, mixture
 from .noise import NORMAL, Noise, pdf_in_place, spread
+from .piecewise import Rule, gauss_rule
 
 MAX_DIMENSION = 3
 OVERFLOW = 1e150  # beyond this, a square is infinite
@@ -25,11 +26,6 @@ class Panel(NamedTuple):
     start: float
     end: float
     nodes: int
-
-
-class Rule(NamedTuple):
-    nodes: Floats
-    weights: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +52,6 @@ class State:
     @classmethod
     def at(cls, lags: Sequence[float]) -> "State":
         return cls(tuple(np.array([x], dtype=float) for x in lags), np.ones((1,) * len(lags)))
-
-
-@cache
-def legendre(count: int) -> Rule:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return Rule((nodes + 1) / 2, weights / 2)
 
 
 def panels(chain: Chain, low: float, high: float, fineness: float) -> list[Panel]:
@@ -117,8 +106,8 @@ def _sharpness(chain: Chain, start: float, end: float, others: Floats) -> Floats
 
 def quadrature(pieces: Sequence[tuple[float, float, int]]) -> Rule:
     """Gauss-Legendre on each panel."""
-    nodes = [start + (end - start) * legendre(count).nodes for start, end, count in pieces]
-    weights = [(end - start) * legendre(count).weights for start, end, count in pieces]
+    nodes = [start + (end - start) * gauss_rule(count).nodes for start, end, count in pieces]
+    weights = [(end - start) * gauss_rule(count).weights for start, end, count in pieces]
     return Rule(np.concatenate(nodes), np.concatenate(weights))
 
 

@@ -103,6 +103,10 @@ class NLAR(StepModel):
         The mean is ``f`` while ``low <= y[t-delay] <= high``, and otherwise ``reset``, which lies outside.
         With noise, set ``delay`` to the order: a shorter one lets a wild older value back into ``f``.
         """
+        if self.baseline:
+            raise ValueError(
+                "A model with seasonal means or a trend cannot be stabilised. Fit it without them."
+            )
         lag = whole(delay, "delay", 1, self.order) - 1
         if not low < high or low <= reset <= high:
             raise ValueError(f"low must be below high, and reset outside them: got {low}, {high}, {reset}.")

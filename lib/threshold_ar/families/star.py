@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Self, cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, fdtrc
 
 from ..core.checks import frozen, one_of, regime_rows, set_fields, vector, whole
-from ..core.optimise import minimise
+from ..core.optimise import Optimum, minimise
 from ..core.projection import orthonormal, unexplained
 from ..core.series import holds_several
 from ..core.text import Equation, Term, lag_label
@@ -23,21 +24,22 @@ from ..seam.evidence import LinearityTest
 from ..seam.family import Family, Outcome, Task
 from ..seam.model import UNKNOWN_REGIME
 from ..seam.uncertainty import Uncertainty, block_diagonal
-from ..seam.verdict import FEWEST_REPLICATES, Tests, conclude, settled
-from ..stepping.baseline import Baseline
+from ..seam.verdict import Tests, conclude, settled
+from ..stepping.baseline import Baseline, checked_baseline
+from ..stepping.differences import DIFFERENCE, summed
 from ..stepping.fit import StepFit
 from ..stepping.orders import usual_order
+from ..stepping.replicates import Bootstrap, in_blocks, multipliers
 from ..stepping.resampling import is_explosive
 from ..stepping.step import Past, Step
 from .nlar import NLAR
 from .setar import wording
-from .setar.bootstrap import Bootstrap, in_blocks
+from .setar.asymptotic import Result, strongest
 from .setar.data import checked_weights, collect
 from .setar.design import Design
 from .setar.detrending import redetrended
 from .setar.fit import fit_setar
 from .setar.linearity import Method, linear_rss, null_design
-from .setar.model import DIFFERENCE, summed
 from .setar.plan import LagLists, Plan
 from .setar.search import Search
 from .setar.sweep import NO_NOISE
@@ -130,7 +132,7 @@ class STAR(NLAR):
             transition=one_of(transition, "transition", list(_GAMMA_BOUNDS)),
             scale=scale,
             threshold_weights=weights,
-            baseline=baseline,
+            baseline=checked_baseline(baseline),
         )
         order = max(self.delay + len(weights), *map(len, rows)) - 1
         # A steep transition is nearly a jump, about which a grid needs its nodes.
@@ -210,7 +212,8 @@ class _Surface:
         left = self._errors - added @ np.linalg.lstsq(added, self._errors, _RANK_TOLERANCE)[0]
         return float(np.log(left @ left + NO_NOISE))
 
-    def best(self) -> tuple[float, Floats]:
+    @cached_property
+    def best(self) -> Optimum:
         """There are often several minima, so the best few of a grid are each polished."""
         log_gammas = np.log(np.geomspace(*_GAMMA_BOUNDS[self.transition], _GAMMAS))
         explained = self._explained(np.exp(log_gammas))
@@ -223,25 +226,34 @@ class _Surface:
             minimise(self.log_rss, np.array([log_gammas[i], self.locations[j]]), self.bounds)
             for i, j in highest
         )
-        optimum = min(found, key=lambda each: each.value)
-        return optimum.value, optimum.point
+        return min(found, key=lambda optimum: optimum.value)
 
     def _explained(self, gammas: Floats) -> Floats:
         """What the transition takes off the RSS at each gamma and location, by the normal equations."""
         rows = slice(None, None, -(-len(self.z) // _GRID_ROWS))
         x, basis = self.change[rows], orthonormal(self.base[rows])
-        targets = np.column_stack([unexplained(basis, self.response[rows]), basis])
-        squares, mixed = ((x[:, :, None] * other[:, None]).reshape(len(x), -1) for other in (x, targets))
-        shape, distances = (len(self.locations), x.shape[1], -1), self.z[rows] - self.locations[:, None]
+        errors = unexplained(basis, self.response[rows])
+        distances = self.z[rows] - self.locations[:, None]
+        ridge = _RANK_TOLERANCE * len(x) * np.eye(x.shape[1])
+
+        def sums(weights: Floats, products: Floats) -> Floats:
+            """Over the rows, with the axes (location, regressor, other column)."""
+            return np.asarray(np.tensordot(weights, products, axes=1))
+
+        by_x, by_basis, by_errors = (x[:, :, None] * other[:, None] for other in (x, basis, errors[:, None]))
         explained = []
         for gamma in gammas:
             weights = transition_function(distances, gamma, self.transition)
-            with_targets = (weights @ mixed).reshape(shape)
-            with_errors, with_basis = with_targets[:, :, :1], with_targets[:, :, 1:]
-            products = (weights**2 @ squares).reshape(shape) - with_basis @ with_basis.mT
-            products += _RANK_TOLERANCE * len(x) * np.eye(x.shape[1])
-            explained.append((with_errors * np.linalg.solve(products, with_errors)).sum(axis=(1, 2)))
+            with_basis, with_errors = sums(weights, by_basis), sums(weights, by_errors)
+            matrices = sums(weights**2, by_x) - with_basis @ with_basis.mT + ridge
+            explained.append((with_errors * np.linalg.solve(matrices, with_errors)).sum(axis=(1, 2)))
         return np.array(explained)
+
+    def solved(self, point: Floats) -> tuple[Floats, Floats]:
+        """The base and then the change, and the residuals."""
+        regressors = np.column_stack([self.base, self.change * self.weights(point)[:, None]])
+        solution = frozen(np.linalg.lstsq(regressors, self.response, _RANK_TOLERANCE)[0])
+        return solution, self.response - regressors @ solution
 
     def jacobian(self, point: Floats, change: Floats) -> Floats:
         """Of the fitted values, in the base, the change, gamma and the standardised location."""
@@ -253,6 +265,18 @@ class _Surface:
         return np.column_stack(
             [self.base, self.change * weights[:, None], *(slopes * (self.change @ change))]
         )
+
+
+def _require_a_problem(design: Design, search: Search) -> None:
+    count = sum(sizes.most + design.intercept for sizes in search.sizes) + 2
+    if len(design.rows) < 2 * count:
+        raise ValueError(
+            f"The series is too short: {len(design.data.values):,} values leave {len(design.rows):,} rows after the "
+            f"lags, and {count} parameters need {2 * count}. Lower the order, or use a longer series."
+        )
+    if not search.sizes[1].most + design.intercept:
+        raise ValueError("Nothing changes between the regimes. Give the second one a lag, or an intercept.")
+    linear_rss(design)
 
 
 class STARFit(StepFit[Forecast]):
@@ -267,7 +291,7 @@ class STARFit(StepFit[Forecast]):
         the first row, and the ``change`` from it to the second.
     gamma, location
         Gamma is per standard deviation of the threshold variable, so it does not depend on the units. Its standard
-        error is no test of linearity, and says little when it is large.
+        error is no test of linearity, and says little when it is large. The location's can be far too small.
     ssr
         The residual sum of squares.
     """
@@ -275,68 +299,67 @@ class STARFit(StepFit[Forecast]):
     model: STAR
 
     def __init__(self, design: Design, search: Search, transition: Transition) -> None:
-        self._design, self._search, self._transition, self._robust = design, search, transition, False
-        count = sum(sizes.most + design.intercept for sizes in search.sizes) + 2
-        if len(design.rows) < 2 * count:
-            raise ValueError(
-                f"The series is too short: {len(design.data.values):,} values leave {len(design.rows):,} rows after the "
-                f"lags, and {count} parameters need {2 * count}. Lower the order, or use a longer series."
-            )
-        if not search.sizes[1].most + design.intercept:
-            raise ValueError(
-                "Nothing changes between the regimes. Give the second one a lag, or an intercept."
-            )
-        linear_rss(design)
+        _require_a_problem(design, search)
+        self._design = design
+        self._search = search
+        self._transition = transition
+        self._robust = False
         surfaces = (_Surface(design, search, delay, transition) for delay in design.delays)
-        (_, self._point), surface = min(
-            ((each.best(), each) for each in surfaces), key=lambda pair: pair[0][0]
-        )
-        self._surface = surface
-        regressors = np.column_stack([surface.base, surface.change * surface.weights(self._point)[:, None]])
-        solution = np.linalg.lstsq(regressors, surface.response, _RANK_TOLERANCE)[0]
-        self._scaled_errors = surface.response - regressors @ solution
-        self._change = frozen(solution[surface.base.shape[1] :])
-        self.ssr = float(self._scaled_errors @ self._scaled_errors * design.scale[0] ** 2)
+        self._surface = surface = min(surfaces, key=lambda each: each.best.value)
+        self._point = surface.best.point
         self.gamma = float(np.exp(self._point[0]))
         self.location = float(surface.centre + surface.scale * self._point[1])
 
+        solution, self._scaled_errors = surface.solved(self._point)
+        self._change = solution[surface.base.shape[1] :]
+        self.ssr = float(self._scaled_errors @ self._scaled_errors * design.scale[0] ** 2)
         first = 0 if design.intercept else 1
-        self._to_units = block_diagonal(*(design.to_units(picks)[first:, first:] for picks in surface.picks))
-        self._estimates = self._to_units @ solution
-        self._estimates[0] += design.centre[0]
         self._lags = [
             [0, *(design.regressors[pick].lag for pick in picks)][first:] for picks in surface.picks
         ]
-        rows = np.zeros((2, design.largest_order + 1))
-        rows[0, self._lags[0]], rows[1, self._lags[1]] = np.split(self._estimates, [len(self._lags[0])])
-        self.coefficients = tuple(map(frozen, rows.cumsum(axis=0)))
+        self._to_units = block_diagonal(*(design.to_units(picks)[first:, first:] for picks in surface.picks))
+        self._estimates = self._to_units @ solution
+        self._estimates[0] += design.centre[0]
 
-        data, sigma = design.data, float(np.sqrt(self.ssr / self.nobs))
-        self.model = STAR(
-            self.coefficients,
+        self.model = self._build_model()
+        self.coefficients = self.model.coefficients
+        self.sample = design.data.sample
+        self.loglik = (
+            -0.5 * self.nobs * float(1 + np.log(2 * np.pi * max(self.ssr / self.nobs, np.finfo(float).tiny)))
+        )
+        self.cautions = (*self.sample.notes, *self._faults())  #: :meta private:
+        self.notes = (*self.cautions, *design.data.remarks)
+
+    def _build_model(self) -> STAR:
+        base, change = np.zeros((2, self._design.largest_order + 1))
+        base[self._lags[0]], change[self._lags[1]] = np.split(self._estimates, [len(self._lags[0])])
+        return STAR(
+            [base, base + change],
             self.gamma,
             self.location,
-            surface.delay,
-            sigma,
-            transition,
-            scale=surface.scale,
-            baseline=data.baseline,
+            self._surface.delay,
+            float(np.sqrt(self.ssr / self.nobs)),
+            self._transition,
+            scale=self._surface.scale,
+            baseline=self._design.data.baseline,
         )
-        self.sample = data.sample
-        self.loglik = -0.5 * self.nobs * float(1 + np.log(2 * np.pi * max(sigma**2, np.finfo(float).tiny)))
-        self.cautions = (*data.sample.notes, *self._faults())  #: :meta private:
-        self.notes = (*self.cautions, *data.remarks)
 
     def _faults(self) -> list[str]:
-        (flat, steep), at_ends = np.abs(self._surface.bounds - self._point[:, None]) < _AT_BOUND
-        found = {
-            "Gamma is at its lower bound: the transition is so slow that the two regimes cannot be told apart.": flat,
-            "Gamma is at its upper bound: the transition is a jump, for which a threshold model is simpler.": steep,
-            "The location is at the bound that trim sets. The best one may lie further out, or there may be none.": (
-                at_ends.any()
-            ),
-        }
-        return [message for message, applies in found.items() if applies]
+        gamma_at, location_at = np.abs(self._surface.bounds - self._point[:, None]) < _AT_BOUND
+        found = []
+        if gamma_at[0]:
+            found.append(
+                "Gamma is at its lower bound: the transition is so slow that the regimes cannot be told apart."
+            )
+        if gamma_at[1]:
+            found.append(
+                "Gamma is at its upper bound: the transition is a jump, for which a threshold model is simpler."
+            )
+        if location_at.any():
+            found.append(
+                "The location is at the bound that trim sets. A better one may lie further out, or there may be none."
+            )
+        return found
 
     @property
     def rows(self) -> Integers:
@@ -460,25 +483,24 @@ class STARFit(StepFit[Forecast]):
                 f"G × change + noise with s.d. {self.model.sigma:#.4g}",
             ),
             Equation("change", terms[len(self._lags[0]) :], ""),
-            f"G = {form}, with {v} / {self.model.scale:.4g}. The location has s.e. {errors[-2]:#.3g}.",
+            f"G = {form}, with {v} / {self.model.scale:.4g}.",
+            f"Gamma is {self.gamma:.4g}, and the location {self.location:.6g} (s.e. {errors[-2]:#.3g}).",
         ]
 
     def _heading(self) -> list[str]:
         title = (
             f"{self._transition.capitalize()} STAR with delay {self.delay}, fitted to {self.sample.names[0]}"
         )
-        chosen = [f"Chosen by least squares: delay among {len(self._design.delays)}"] * (
-            len(self._design.delays) > 1
-        )
-        return [title, wording.sample_line(self._design), *chosen]
+        lines = [title, wording.sample_line(self._design)]
+        if len(self._design.delays) > 1:
+            lines.append(f"Chosen by least squares: delay among {len(self._design.delays)}")
+        return lines
 
     def _closing(self) -> list[str]:
-        robust = ["Standard errors are White's, which allow for a changing variance."] * self._robust
-        return [
-            f"RSS {self.ssr:#.6g}, AIC {self.aic:.2f}",
-            *robust,
-            "Standard errors treat the lags and the delay as known.",
-        ]
+        lines = [f"RSS {self.ssr:#.6g}, AIC {self.aic:.2f}"]
+        if self._robust:
+            lines.append("Standard errors are White's, which allow for a changing variance.")
+        return [*lines, "Standard errors treat the lags and the delay as known."]
 
     def __repr__(self) -> str:
         return f"<STARFit: {self._transition}, delay {self.delay}, gamma {self.gamma:.3g}, location {self.location:.4g}>"
@@ -499,7 +521,8 @@ def fit_star(
     """Fit a smooth transition autoregression by least squares: ``y[t] = base'x + G change'x + noise``.
 
     The search covers a grid of gamma and the location, and polishes its best few minima. Gamma runs from 0.5
-    (0.05 for the exponential form) to 100. An estimate at a bound gets a warning.
+    (0.05 for the exponential form) to 100. An estimate at a bound gets a warning. The series' own past sets the
+    transition: there are no inputs.
 
     Parameters
     ----------
@@ -561,6 +584,7 @@ class TransitionTest(LinearityTest):
 class _Products(NamedTuple):
     """At one delay, orthonormal: what the regressors times z, z² and z³ each add to the linear model in turn."""
 
+    delay: int
     blocks: list[Floats]
     freedom: int  # left to the linear model's residuals
 
@@ -579,18 +603,18 @@ class _Products(NamedTuple):
                 f"Teräsvirta's test cannot be made on {len(z):,} rows with {len(np.unique(z)):,} distinct values. "
                 "Lower the order, or use a longer series."
             )
-        return cls(blocks, len(z) - linear.shape[1])
+        return cls(delay, blocks, len(z) - linear.shape[1])
 
-    def f_test(self, errors: Floats, first: int, last: int) -> tuple[float, float]:
-        """The statistic and p-value for the powers from ``first`` to ``last``, given the lower ones."""
+    def f_test(self, errors: Floats, first: int, last: int) -> Result:
+        """For the powers from ``first`` to ``last``, given the lower ones."""
         explained = [float(np.sum((errors @ block) ** 2)) for block in self.blocks[:last]]
         sizes = [block.shape[1] for block in self.blocks[:last]]
         count, freedom = sum(sizes[first - 1 :]), self.freedom - sum(sizes)
         if not count:
-            return 0.0, 1.0
+            return Result(1.0, 0.0, self.delay)
         left = max(float(errors @ errors) - sum(explained), NO_NOISE)
         statistic = float(sum(explained[first - 1 :]) / count / (left / freedom))
-        return statistic, float(fdtrc(count, freedom, statistic))
+        return Result(float(fdtrc(count, freedom, statistic)), statistic, self.delay)
 
 
 def terasvirta_test(design: Design, how: Method) -> TransitionTest:
@@ -599,30 +623,42 @@ def terasvirta_test(design: Design, how: Method) -> TransitionTest:
     errors = unexplained(linear, design.response())
     products = {delay: _Products.of(design, delay, linear) for delay in design.delays}
     warn(design.data.sample.notes, DataWarning)
-    delay = min(products, key=lambda delay: products[delay].f_test(errors, 1, 3)[1])
-    statistic, p_value = products[delay].f_test(errors, 1, 3)
-    p_value, name = min(1.0, p_value * len(products)), "Teräsvirta's F test"
     if how.heteroskedastic:
-        found = _robust_lm([np.column_stack(each.blocks) for each in products.values()], errors, how)
-        statistic, p_value = found.statistic, found.p_value
-        name = f"Teräsvirta's robust LM test ({how.draws:,} replicates with random signs)"
-    powers = tuple(products[delay].f_test(errors, power, power)[1] for power in (1, 2, 3))
-    suggests: Transition = "exponential" if np.argmin(powers) == 1 else "logistic"
-    return TransitionTest(statistic, p_value, name, design.largest_order, delay, "", suggests, powers)
+        result = _robust_lm(list(products.values()), errors, how)
+        p_value, name = (
+            result.p_value,
+            f"Teräsvirta's robust LM test ({how.draws:,} replicates with random signs)",
+        )
+    else:
+        result = strongest(each.f_test(errors, 1, 3) for each in products.values())
+        p_value, name = result.among(design.delays), "Teräsvirta's F test"
+    by_power = [products[result.delay].f_test(errors, power, power) for power in (1, 2, 3)]
+    return TransitionTest(
+        result.statistic,
+        p_value,
+        name,
+        design.largest_order,
+        result.delay,
+        suggests="exponential" if strongest(by_power) is by_power[1] else "logistic",
+        powers=tuple(each.p_value for each in by_power),
+    )
 
 
-def _robust_lm(added: list[Floats], errors: Floats, how: Method) -> Bootstrap:
+def _robust_lm(products: list[_Products], errors: Floats, how: Method) -> Result:
     """The largest over the delays. Random signs leave each score's variance as it is."""
-    scores = [orthonormal(columns * errors[:, None]) for columns in added]
+    scores = [orthonormal(np.column_stack(each.blocks) * errors[:, None]) for each in products]
 
-    def largest(signs: Floats) -> Floats:
-        return np.asarray(np.max([((signs @ each) ** 2).sum(axis=1) for each in scores], axis=0))
+    def by_delay(signs: Floats) -> Floats:
+        return np.array([((signs @ each) ** 2).sum(axis=-1) for each in scores])
 
     def draw(count: int, rng: np.random.Generator) -> Floats:
-        return largest(rng.choice([-1.0, 1.0], (count, len(errors))))
+        return np.asarray(by_delay(multipliers(rng, (count, len(errors)), signs=True)).max(axis=0))
 
-    draws = in_blocks(draw, how.draws, len(errors), np.random.default_rng(how.seed))
-    return Bootstrap(float(largest(np.ones((1, len(errors))))[0]), draws)
+    observed = by_delay(np.ones(len(errors)))
+    found = Bootstrap(
+        float(observed.max()), in_blocks(draw, how.draws, len(errors), np.random.default_rng(how.seed))
+    )
+    return Result(found.p_value, found.statistic, products[int(observed.argmax())].delay)
 
 
 def analyse(task: Task) -> Outcome:
@@ -639,10 +675,10 @@ def analyse(task: Task) -> Outcome:
     design, _ = null_design(data, Plan(delay=delays, **shape))
     task.announce("Testing linearity")
     test = terasvirta_test(design, Method("terasvirta"))
-    affordable = max(FEWEST_REPLICATES, int(_BOOTSTRAP_VALUES / (len(design.rows) * len(design.delays))))
+    affordable = int(_BOOTSTRAP_VALUES / (len(design.rows) * len(design.delays)))
 
     def robust(count: int) -> LinearityTest:
-        return terasvirta_test(design, Method("terasvirta", min(count, affordable), request.seed, None, True))
+        return terasvirta_test(design, Method("terasvirta", count, request.seed, heteroskedastic=True))
 
     tests = Tests(test, None if request.constant_variance else settled(robust, affordable))
     task.announce("Fitting the transition")
@@ -650,6 +686,7 @@ def analyse(task: Task) -> Outcome:
     fit = fit_star(task.y, delay=test.delay, transition=transition, **shape)
     linear = fit_setar(task.y, delay=test.delay, regimes=1, **shape)
     outcome = conclude(tests, fit, linear, request, is_explosive(fit.model, fit.sample))
+    outcome.conclusion += f" The threshold model here has a smooth, {transition} transition."
     if not request.transition:
         outcome.details.append("The test chose the form of the transition. --transition sets it.")
     return outcome

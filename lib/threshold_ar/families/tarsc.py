@@ -86,6 +86,10 @@ class TARSC(System):
                 shocks[..., column] = model.draw(rng, shape[:-1])
         return shocks
 
+    @property
+    def noise_is_symmetric(self) -> bool:
+        return all(model.noise_is_symmetric for model in self._equations.values())
+
     def _require_normal_noise(self) -> None:
         for name, model in self._equations.items():
             if model.noise is not NORMAL or not model.sigma.min() > 0:

@@ -16,7 +16,7 @@ from ..families.car.model import CAR
 from ..families.continuous.observations import observe
 from ..families.ctar.likelihood import Likelihood
 from ..families.ctar.model import CTAR
-from ..families.ctar.paths import gaussian_filter, state_moments
+from ..families.ctar.moments import gaussian_filter, state_moments
 
 Moments = Callable[[CTAR, Floats], tuple[Floats, Floats]]
 _MOST_STEPS_IN_FULL = 12  # beyond it, the paths are too many to follow

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import approx_fprime, least_squares
 
-from ..core.optimise import maximise_terms
+from ..core.scoring import maximise_terms
 from ..core.types import Floats
 from ..datasets import load_dataset
 from ..families.ctar.model import CTAR

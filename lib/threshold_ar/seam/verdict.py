@@ -13,6 +13,7 @@ USUAL_REPLICATES = 1000
 FEWEST_REPLICATES = 199  # however long the series
 _MORE_REPLICATES = 20_000
 _NEAR = 3  # standard errors of a bootstrap p-value
+_FEW_ROWS = 40
 _CLEAR = 0.002  # a p-value, small so that a plain series is seldom treated as anything else
 
 
@@ -35,11 +36,15 @@ def _shown(p_value: float) -> str:
     return f"{p_value:.2g}" if float(f"{p_value:.2g}") != LEVEL else f"{p_value:.4f}"
 
 
-def settled(run_test: Callable[[int], LinearityTest], most_replicates: int) -> LinearityTest:
+def first_replicates(affordable: int) -> int:
+    return min(USUAL_REPLICATES, max(FEWEST_REPLICATES, affordable))
+
+
+def settled(run_test: Callable[[int], LinearityTest], affordable: int) -> LinearityTest:
     """Repeated with more replicates if chance in the bootstrap could decide the answer."""
-    test = run_test(USUAL_REPLICATES)
+    test = run_test(first_replicates(affordable))
     near = abs(test.p_value - LEVEL) < _NEAR * np.sqrt(LEVEL * (1 - LEVEL) / USUAL_REPLICATES)
-    count = min(_MORE_REPLICATES, most_replicates)
+    count = min(_MORE_REPLICATES, affordable)
     return run_test(count) if near and count > USUAL_REPLICATES else test
 
 
@@ -52,6 +57,8 @@ def conclude(tests: Tests, fit: Fit, linear: Fit, request: Request, explosive: b
         sentences = [f"The evidence for a threshold is mixed ({tests}).", _why_mixed(tests, linear)]
     else:
         enough = "A linear model is enough for these data, though a weak threshold can be missed."
+        if linear.nobs < _FEW_ROWS:
+            enough = f"But {linear.nobs} rows are too few to show any but the clearest threshold."
         finding = (
             "tests find no evidence" if tests.robust else f"test, at the {LEVEL:.0%} level, finds no evidence"
         )

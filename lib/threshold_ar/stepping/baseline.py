@@ -87,3 +87,9 @@ def season_length(seasonal: int | None) -> int:
     if isinstance(seasonal, bool | np.bool_) and seasonal:
         raise ValueError("seasonal is the number of steps in a season, such as 12 for months.")
     return whole(seasonal or 1, "seasonal", 1, MAX_LAG)
+
+
+def checked_baseline(baseline: object) -> Baseline | None:
+    if not isinstance(baseline, Baseline | None):
+        raise ValueError("baseline takes that of a fitted model, as in fit.model.baseline.")
+    return baseline

@@ -46,6 +46,11 @@ class Dynamics(Model):
         """Unscaled shocks. :meta private:"""
         return rng.standard_normal(shape)
 
+    @property
+    def noise_is_symmetric(self) -> bool:
+        """Whether it is known to be. :meta private:"""
+        return True
+
     def shocks_behind(self, residuals: Floats, predicted: OneStep) -> Floats:
         """The unscaled shocks that give these one-step errors. :meta private:"""
         return residuals / predicted.sd
@@ -211,7 +216,8 @@ class Dynamics(Model):
         if unknown and np.isnan(path[step]).any():
             raise ValueError(
                 f"Step {step + 1} needs values of {', '.join(unknown)} that were not given: the path is too "
-                f"short or has a gap. Give it for all {len(path):,} steps, or ask for at most {step}."
+                f"short or has a gap. Give it for all {len(path):,} steps, or ask for at most {step}. "
+                "In Python its future goes in exog; in a file, in further rows with the series left blank."
             )
         warn(f"The path diverges: it overflows at step {step + 1:,}.", DivergenceWarning)
         return path

@@ -141,7 +141,9 @@ class StepFit(Fit, Generic[Ahead]):
                 means = [impulse.mean_response(model, *cases(model, name, size), rng) for model in refits]
                 found["confidence_lower"], found["confidence_upper"] = np.quantile(means, shares, axis=0)
         table = impulse.tabulated(curves, outputs)
-        return ImpulseResponse(table, level, self._shock_note(shocked))
+        return ImpulseResponse(
+            table, level, self._shock_note(shocked), outputs[shocked] if len(outputs) > 1 else ""
+        )
 
     def _chosen_regimes(self, regime: int | str | None) -> list[str]:
         names = self.regime_labels

@@ -29,12 +29,13 @@ class ImpulseResponse:
     ``confidence_lower`` and ``confidence_upper`` are a confidence band for the mean, step by step.
 
     Several series add a level of columns for the series that responds, after that of the regime. Several shocks
-    add one for their size, before it. ``note`` says what was shocked.
+    add one for their size, before it. ``series`` is the one of several that was shocked, and ``note`` says how.
     """
 
     table: pd.DataFrame
     level: float
     note: str = ""
+    series: str = ""
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -48,7 +49,7 @@ class ImpulseResponse:
         """
         from ..plots import plot_responses
 
-        return plot_responses(self.table, self.level)
+        return plot_responses(self.table, self.level, self.series)
 
     def __repr__(self) -> str:
         return f"Mean responses\n{self.mean.to_string(float_format='{:#.3g}'.format)}\n{self.note}"
@@ -70,10 +71,10 @@ def response(
 ) -> Floats:
     """The mean response of each series, from one history, to adding ``push`` to the first unscaled shocks.
 
-    Paths come in mirrored pairs. ``window`` and ``push`` may also have an entry for each path.
+    Paths come in pairs, mirrored if the noise allows. ``window`` and ``push`` may also have an entry for each path.
     """
     shocks = model.draw(rng, (pairs, window.shape[-2] - model.lags, model.width))
-    shocks = np.concatenate([shocks, -shocks])
+    shocks = np.concatenate([shocks, -shocks if model.noise_is_symmetric else model.draw(rng, shocks.shape)])
     plain = model.run(window, shocks)
     shocks[:, 0] += push
     with np.errstate(invalid="ignore"):

@@ -45,6 +45,10 @@ class Recurrence(Dynamics):
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return self.noise.rvs(size=shape, random_state=rng)
 
+    @property
+    def noise_is_symmetric(self) -> bool:
+        return self.noise is NORMAL
+
     def _column(self, series: str | None) -> int:
         return 0 if series is None else 1 + self.inputs.index(series)
 

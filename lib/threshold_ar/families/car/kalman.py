@@ -47,6 +47,9 @@ class Sums(NamedTuple):
     logs: float  # ln V
 
 
+_SUMS = len(Sums._fields)
+_STATE_ROWS = 3  # of p entries, besides those of U: D and the two means
+
 # A transition is a vector: the p² entries of exp(At) - I, then the p² entries of the noise covariance.
 # It is held in a scratch of lanes, or in a row of the table.
 
@@ -63,9 +66,10 @@ def _compose(a: Any, first: Any, then: Any, work: Any) -> None:
                 change = change + then[i * p + k] * first[k * p + j]
                 spread = spread + then[i * p + k] * first[q + k * p + j]
             work[i * p + j], work[q + i * p + j] = change, spread
+    for entry in range(q):
+        first[entry] = work[entry]
     for i in range(p):
         for j in range(p):
-            first[i * p + j] = work[i * p + j]
             if j <= i:
                 spread = work[q + i * p + j] + then[q + i * p + j]
                 for k in range(p):
@@ -102,14 +106,16 @@ def _taylor_series(a: Floats) -> Floats:
 def _short_transition(a: Any, series: Floats, t: Lanes, out: Any) -> None:
     """For a tick or less. With Φ = exp(At), the rest follows from AΦ = ΦA and Q[i, j+1] + Q[i+1, j] = g[i] g[j]."""
     p = len(a)
-    q, g, power = p * p, lanes.scratch(t), lanes.full(t, 1.0)
+    q, g, tails, power = p * p, lanes.scratch(t), lanes.scratch(t), lanes.full(t, 1.0)
+    for row in range(2 * p):
+        tails[row] = lanes.full(t, 0.0)
+    for term in range(_TERMS - 1, 0, -1):  # all series together, so that none waits for itself
+        for row in range(2 * p):
+            tails[row] = tails[row] * t + series[row, term]
     for i in range(p - 1, -1, -1):
-        tail, variance = lanes.full(t, 0.0), lanes.full(t, 0.0)
-        for term in range(_TERMS - 1, 0, -1):
-            tail, variance = tail * t + series[i, term], variance * t + series[p + i, term]
-        g[i] = (tail * t + series[i, 0]) * power
-        out[i * p + p - 1] = tail * t if i == p - 1 else g[i]
-        out[q + i * p + i] = (variance * t + series[p + i, 0]) * (power * power * t)
+        g[i] = (tails[i] * t + series[i, 0]) * power
+        out[i * p + p - 1] = tails[i] * t if i == p - 1 else g[i]
+        out[q + i * p + i] = (tails[p + i] * t + series[p + i, 0]) * (power * power * t)
         power = power * t
     for j in range(p - 1, 0, -1):
         lowest = a[p - 1 - j] * out[q - 1]
@@ -127,16 +133,19 @@ def _short_transition(a: Any, series: Floats, t: Lanes, out: Any) -> None:
 
 @helper(watches=lanes)
 def _transition(a: Any, series: Floats, table: Floats, gap: Lanes, out: Any) -> None:
-    size = 2 * len(a) * len(a)
+    p = len(a)
     ticks = lanes.floor(lanes.where(gap < _MOST_TICKS * _TICK, gap * (1 / _TICK), _MOST_TICKS))
     rest = gap - ticks * _TICK
     _short_transition(a, series, lanes.where(rest < _TICK, rest, _TICK), out)
     then, work, level = lanes.scratch(gap), lanes.scratch(gap), 0
     while lanes.any_of(ticks > 0):
         higher = lanes.floor(ticks * (1 / _RADIX))
-        row = (ticks - higher * _RADIX + level) * size
-        for entry in range(size):
-            then[entry] = lanes.take(table, row, entry)
+        row = (ticks - higher * _RADIX + level) * (2 * p * p)
+        for i in range(p):
+            for j in range(p):
+                then[i * p + j] = lanes.take(table, row, i * p + j)
+                if j <= i:  # the rest of the covariance is not read
+                    then[(p + i) * p + j] = lanes.take(table, row, (p + i) * p + j)
         _compose(a, out, then, work)
         ticks, level = higher, level + _RADIX
 
@@ -145,7 +154,7 @@ def _transition(a: Any, series: Floats, table: Floats, gap: Lanes, out: Any) -> 
 def _tables(a: Floats, longest: float) -> tuple[Floats, Floats, Floats]:
     """Taylor coefficients, the transitions for each digit of each level, and that of an endless gap."""
     size, series, tick = 2 * len(a) * len(a), _taylor_series(a), lanes.of((_TICK,))
-    levels = 1 + int(np.log2(1 + min(longest / _TICK, _MOST_TICKS)) / 6 + 1e-9)
+    levels = 1 + int(np.log2(1 + min(longest / _TICK, _MOST_TICKS)) / np.log2(_RADIX) + 1e-9)
     table, endless = np.zeros((levels * _RADIX, size)), np.zeros(size)
     step, unit, work = lanes.scratch(tick), lanes.scratch(tick), lanes.scratch(tick)
     _short_transition(a, series, tick, step)
@@ -164,19 +173,26 @@ def _tables(a: Floats, longest: float) -> tuple[Floats, Floats, Floats]:
 
 @helper(watches=lanes)
 def _factor(a: Any, transition: Any, d: Any, u: Any) -> None:
-    """The noise covariance as U'DU, with U unit upper triangular."""
+    """The noise covariance as U'DU, with U unit upper triangular.
+
+    Loops run from 0 to p, here and elsewhere, since the compiler unrolls those of a fixed length best.
+    """
     p = len(a)
+    for entry in range(p * p):
+        u[entry] = transition[p * p + entry]
     for i in range(p):
+        d[i] = lanes.where(u[i * p + i] < _TINY, _TINY, u[i * p + i])
+        inverse = 1.0 / d[i]
         for j in range(p):
-            if j >= i:
-                entry = transition[p * p + i * p + j]
-                for k in range(i):
-                    entry = entry - d[k] * u[k * p + i] * u[k * p + j]
-                if j == i:
-                    d[i] = lanes.where(entry < _TINY, _TINY, entry)
-                    u[i * p + i] = lanes.full(entry, 1.0)
-                else:
-                    u[i * p + j] = entry / d[i]
+            if j > i:
+                ratio = u[i * p + j] * inverse
+                for k in range(p):
+                    if k >= j:
+                        u[j * p + k] = u[j * p + k] - ratio * u[i * p + k]
+                u[i * p + j] = ratio
+        for j in range(p):
+            if j <= i:
+                u[i * p + j] = lanes.full(inverse, 1.0 if j == i else 0.0)
 
 
 @helper(watches=lanes)
@@ -209,6 +225,11 @@ def _predict(a: Coefficients, step: Any, d: Any, rows: Any) -> None:
                     rows[i * p + j] = cosine * rows[i * p + j] + sine * entry
 
 
+def _flat(array: Floats) -> Floats:
+    """As lanes read an array. A read-only one would be compiled for again."""
+    return array if array.flags.carray and array.dtype == np.float64 else np.array(array, dtype=float)
+
+
 def run_filter(
     a: Coefficients, rate: float, gaps: Floats, y: Floats, mean: float, error: Floats, out: Floats = _NOTHING
 ) -> Sums:
@@ -219,10 +240,10 @@ def run_filter(
     more rows, they receive the regression of the state on the level.
     """
     tables = _tables(np.array(a), rate * gaps.max(initial=0.0))
-    data = [np.require(array, float, ["C", "W"]) for array in (gaps, y, error)]
+    data = list(map(_flat, (gaps, y, error)))
 
     def stretches(starts: tuple[float, ...], firsts: tuple[float, ...], steps: int) -> Floats:
-        report = np.zeros((len(Sums._fields) + 2 * len(a) * (len(a) + 3), len(starts)))
+        report = np.zeros((_SUMS + 2 * len(a) * (len(a) + _STATE_ROWS), len(starts)))
         _filter(a, *tables, rate, *data, float(mean), starts, firsts, steps, out, report)
         return report
 
@@ -230,16 +251,20 @@ def run_filter(
         steps = -(-(len(y) - run_in) // lanes.WIDTH) + run_in
         starts = np.minimum(np.arange(float(lanes.WIDTH)) * (steps - run_in), len(y) - steps)
         report = stretches(tuple(starts.tolist()), (0.0, *(starts[:-1] + steps).tolist()), steps)
-        sums, (at_first, at_end) = report[:4], np.split(report[4:], 2)
-        sizes = np.abs(at_end).max(axis=1, keepdims=True)
-        if (np.abs(at_first[:, 1:] - at_end[:, :-1]) <= _SEAM_TOLERANCE * sizes).all():
-            return Sums(*sums.sum(axis=1).tolist())
-    return Sums(*stretches((0.0,), (0.0,), len(y))[:4, 0].tolist())
+        if _seams_agree(*np.split(report[_SUMS:], 2)):
+            return Sums(*report[:_SUMS].sum(axis=1).tolist())
+    return Sums(*stretches((0.0,), (0.0,), len(y))[:_SUMS, 0].tolist())
+
+
+def _seams_agree(at_first: Floats, at_end: Floats) -> bool:
+    """Whether each stretch had reached, by its first value, the state in which the one before it ended."""
+    sizes = np.abs(at_end).max(axis=1, keepdims=True)
+    return bool((np.abs(at_first[:, 1:] - at_end[:, :-1]) <= _SEAM_TOLERANCE * sizes).all())
 
 
 @helper(watches=lanes)
 def _note_state(a: Coefficients, d: Any, rows: Any, mask: Lanes, state: Any) -> None:
-    for entry in range(len(a) * (len(a) + 3)):
+    for entry in range(len(a) * (len(a) + _STATE_ROWS)):
         value = d[entry] if entry < len(a) else rows[entry - len(a)]
         state[entry] = lanes.where(mask, value, state[entry])
 
@@ -266,6 +291,7 @@ def _filter(
     ``report`` receives a column for each: the ``Sums``, the state before its first value, and that after its last.
     """
     p = len(a)
+    state_size = p * (p + _STATE_ROWS)
     now, first = lanes.of(starts), lanes.of(firsts)
     d, rows, step, coming = lanes.scratch(now), lanes.scratch(now), lanes.scratch(now), lanes.scratch(now)
     at_first = lanes.scratch(now)
@@ -273,7 +299,7 @@ def _filter(
     product, last_gap = zero + 1.0, zero - 1.0
     for entry in range(2 * p * p):
         coming[entry] = zero + endless[entry]
-    for entry in range(p * (p + 3)):
+    for entry in range(state_size):
         d[entry] = rows[entry] = at_first[entry] = zero
     for n in range(steps):
         if lanes.any_of(now == first):
@@ -321,14 +347,14 @@ def _filter(
     lanes.store(report, 2, units)
     lanes.store(report, 3, logs + lanes.log(product))
     _note_state(a, d, rows, now == now, step)
-    for entry in range(p * (p + 3)):
-        lanes.store(report, 4 + entry, at_first[entry])
-        lanes.store(report, 4 + p * (p + 3) + entry, step[entry])
+    for entry in range(state_size):
+        lanes.store(report, _SUMS + entry, at_first[entry])
+        lanes.store(report, _SUMS + state_size + entry, step[entry])
 
 
 def transitions(a: ArrayLike, gaps: Floats) -> tuple[Floats, Floats]:
     """exp(A gap), and a root R of the noise covariance R'R, for each gap. A negative gap is endless."""
-    a, gaps = np.array(a, dtype=float), np.require(gaps, float, ["C", "W"])
+    a, gaps = np.array(a, dtype=float), _flat(gaps)
     moves, roots = np.zeros((2, len(gaps), len(a), len(a)))
     _transitions(a, *_tables(a, max(gaps.max(), 0.0)), gaps, moves, roots)
     return moves + np.eye(len(a)), roots
@@ -350,8 +376,7 @@ def _transitions(
         for i in range(p):
             for j in range(p):
                 lanes.store(moves, (n * p + i) * p + j, step[i * p + j])
-                if j >= i:
-                    lanes.store(roots, (n * p + i) * p + j, lanes.sqrt(d[i]) * u[i * p + j])
+                lanes.store(roots, (n * p + i) * p + j, lanes.sqrt(d[i]) * u[i * p + j])
 
 
 @kernel

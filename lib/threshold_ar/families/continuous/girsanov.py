@@ -72,6 +72,18 @@ class Estimate:
         return np.sqrt(np.diagonal(self.covariances, axis1=1, axis2=2))
 
 
+def _cells(y: Floats, thresholds: Floats | None) -> NDArray[np.integer]:
+    """Each value's regime; or, for a search, its place among levels that no threshold will separate."""
+    if thresholds is not None:
+        cells = np.zeros(len(y), np.uint16)
+        for threshold in thresholds:
+            cells += y > threshold
+        return cells
+    if len(y) <= _CELLS:
+        return np.unique(y, return_inverse=True)[1]
+    return ((y - y.min()) * ((_CELLS - 1) / np.ptp(y))).astype(np.uint16)
+
+
 def estimate(
     data: Observations,
     p: int,
@@ -86,18 +98,10 @@ def estimate(
     y, searched = data.y, regimes == 2 and thresholds is None
     centre = float(y.mean()) if b is None else 0.0
     given = np.empty(0) if thresholds is None else thresholds
-    cells: NDArray[np.integer]
-    if not searched:
-        cells = np.zeros(len(y), np.uint16)
-        for threshold in given:
-            cells += y > threshold
-    elif len(y) <= _CELLS:
-        cells = np.unique(y, return_inverse=True)[1]
-    else:
-        cells = ((y - y.min()) * ((_CELLS - 1) / np.ptp(y))).astype(np.uint16)
+    cells = _cells(y, None if searched else given)
     grams, counts, highest = _sums(y, data.t, centre, p, cells, max(int(cells.max()) + 1, regimes))
     total, lower = counts.sum(), np.cumsum(counts)
-    fewest = max(2 * p + 5, trim * total * searched)
+    fewest = max(2 * p + 5, trim * total if searched else 0)
     if searched:
         splits = np.flatnonzero((counts > 0) & (lower >= fewest) & (total - lower >= fewest))
         sides = [np.cumsum(grams, 0)[splits], np.cumsum(grams[::-1], 0)[::-1][splits + 1]]
@@ -134,7 +138,10 @@ def noise_scale(squares: float, count: int, p: int, sigma: float | None) -> tupl
     scale = np.sqrt(max(squares, 0) / (count * overlaps[0]))
     error = scale * np.sqrt((np.sum((overlaps / overlaps[0]) ** 2) - 0.5) / count)
     if sigma is not None:
-        scale, error = vector(sigma, "sigma")[0], 0.0
+        given = np.unique(vector(sigma, "sigma"))
+        if len(given) != 1:
+            raise ValueError(f"This method needs one sigma for the whole series, not {sigma!r}.")
+        scale, error = given[0], 0.0
     if not scale > 0:
         raise ValueError(
             "sigma must be above zero. If it was estimated, the series follows its equation without noise."
@@ -144,7 +151,7 @@ def noise_scale(squares: float, count: int, p: int, sigma: float | None) -> tupl
 
 def coarseness_caution(a: Floats, data: Observations, advice: str) -> tuple[str, ...]:
     """``a`` has a row of coefficients for each regime."""
-    fastest = max(np.abs(np.roots([1, *row])).max() for row in a) * (data.gaps @ data.gaps) / data.t[-1]
+    fastest = max(np.abs(np.roots([1, *row])).max() for row in a) * (data.gaps @ data.gaps) / data.gaps.sum()
     caution = (
         f"The spacing is too coarse for this method: the fastest fitted rate times the gap is {fastest:.2g}, "
         f"and above {_COARSE} the estimates are biased towards zero. {advice}"

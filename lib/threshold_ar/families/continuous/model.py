@@ -2,8 +2,13 @@
 
 from typing import ClassVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.checks import vector
 from ...core.sample import Future, Sample
 from ...core.types import Floats, SeriesLike, TableLike
+from ...errors import DivergenceWarning, warn
 from ...seam.model import Model
 from . import measurement
 from .observations import Observations, observe
@@ -27,3 +32,18 @@ class ContinuousModel(Model):
             raise ValueError("The model has no inputs, so it takes no exog.")
         data = observe(y)
         return data.sample, data.future(steps)
+
+
+def starting_state(start: ArrayLike, order: int) -> Floats:
+    """The level and its derivatives; those not given are zero."""
+    given = vector(start, "start")
+    if len(given) > order:
+        held = "the level alone" if order == 1 else f"the level and at most {order - 1} derivative(s)"
+        raise ValueError(f"At order {order}, start holds {held}.")
+    return np.pad(given, (0, order - len(given)))
+
+
+def checked_path(levels: Floats) -> Floats:
+    if not np.isfinite(levels).all():
+        warn("The path diverges and overflows.", DivergenceWarning)
+    return levels

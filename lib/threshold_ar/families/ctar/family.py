@@ -7,7 +7,7 @@ from .model import CTAR
 
 def analyse(task: Task) -> Outcome:
     task.announce("Maximising the likelihood")
-    order = (task.request.order or [1])[0] or 1
+    order = (task.request.order or [1])[0]
     fit = fit_ctar(task.y, order=order, measurement_error=task.measurement_error)
     conclusion = (
         f"The threshold adds {fit.loglik - fit.linear_loglik:.1f} to the log-likelihood. That is not a test: a search "

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.types import Floats
 from ..continuous.observations import Observations
-from . import paths, transitions
+from . import moments, transitions
 from .equation import Equation
 
 _PAIRS_OF_SHOCKS = 128
@@ -26,7 +26,7 @@ def terms(equation: Equation, data: Observations, stationary: bool) -> Floats:
             "At order 2, method='gaussian' takes one threshold and starts from rest. Use 'exact'."
         )
     steps = int(np.clip(_EULER_STEPS_PER_TIME_SCALE * equation.rate * data.gaps.max(), *_EULER_STEPS))
-    rows = paths.gaussian_filter(
+    rows = moments.gaussian_filter(
         equation.rows, equation.centre, data.y, data.gaps, _shocks(steps), False, np.empty(0)
     )
     return np.append(0.0, rows[0])

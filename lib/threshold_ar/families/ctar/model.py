@@ -15,10 +15,9 @@ from ...core.types import Floats, Json, Rows, Seed, SeriesLike, TimesLike
 from ...density.forecast import Forecast
 from ...density.law import Density
 from ...density.sampling import blurred, path_count
-from ...errors import DivergenceWarning, warn
 from ...seam.model import UNKNOWN_REGIME, OneStep
 from ..continuous import measurement
-from ..continuous.model import ContinuousModel
+from ..continuous.model import ContinuousModel, checked_path, starting_state
 from ..continuous.observations import Horizons, Observations, observe
 from . import filtering, modal, transitions
 from .equation import Equation
@@ -144,14 +143,10 @@ class CTAR(ContinuousModel):
             slowest = min(np.abs(np.roots([1, *row]).real).min() for row in self.a)
             state[0] = self.equation.centre
             run_in = min(_RUN_IN / slowest if slowest else np.inf, _LONGEST_RUN_IN / self.equation.rate)
-        elif len(given := vector(start, "start")) > self.order:
-            raise ValueError(f"start holds the level and at most {self.order - 1} derivatives.")
         else:
-            state[: len(given)] = given
+            state = starting_state(start, self.order)
         levels = self.equation.levels(state[None], np.diff(t, prepend=-run_in), seed, step, boundary_width)[0]
-        if not np.isfinite(levels).all():
-            warn("The path diverges and overflows.", DivergenceWarning)
-        return levels
+        return checked_path(levels)
 
     def stationary(self) -> Density:
         """The stationary density, for order 1. It exists if the drift points inwards in both outer regimes."""

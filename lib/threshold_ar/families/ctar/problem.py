@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.optimise import Optimum, covariance, hessian, maximise_terms
+from ...core.optimise import Optimum, covariance, hessian
+from ...core.scoring import maximise_terms
 from ...core.types import Flags, Floats
 from ...seam.uncertainty import Uncertainty
 from ..car.factors import from_factors, to_factors

@@ -14,10 +14,9 @@ from ...core.timeline import elapsed, read_times
 from ...core.types import Floats, Json, Seed, SeriesLike, TimesLike
 from ...density.forecast import Forecast
 from ...density.sampling import blurred, path_count
-from ...errors import DivergenceWarning, warn
 from ...seam.model import UNKNOWN_REGIME, OneStep
 from ..car.model import MAX_ORDER
-from ..continuous.model import ContinuousModel
+from ..continuous.model import ContinuousModel, checked_path, starting_state
 from ..continuous.observations import Observations, observe
 from .tracking import track
 
@@ -135,17 +134,13 @@ class NLCAR(ContinuousModel):
             The longest internal step. By default it is an eighth of the median gap, which suits close times only.
         """
         gaps = np.diff(elapsed(read_times(times)), prepend=0.0)
-        if len(given := vector(start, "start")) > self.order:
-            raise ValueError(f"start holds the level and at most {self.order - 1} derivatives.")
+        states = starting_state(start, self.order)[:, None]
         if step is None:
             step = float(np.median(gaps[1:])) / _STEPS_PER_GAP if len(gaps) > 1 else 1.0
         if not step > 0 or gaps.sum() / step > _MOST_STEPS:
             raise ValueError("step must be above zero, and large enough to cover the times in 1e8 steps.")
-        states = np.pad(given, (0, self.order - len(given)))[:, None]
         levels = self._levels(states, gaps, step, np.random.default_rng(seed))[:, 0]
-        if not np.isfinite(levels).all():
-            warn("The path diverges and overflows.", DivergenceWarning)
-        return levels
+        return checked_path(levels)
 
     def _levels(self, states: Floats, gaps: Floats, step: float, rng: np.random.Generator) -> Floats:
         """From states with a column for each path, the levels after each gap, by drift-kick-drift steps."""

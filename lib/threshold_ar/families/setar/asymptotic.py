@@ -1,6 +1,6 @@
 """The tests for a threshold whose p-values come from a formula. Each is for one delay."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,6 @@ _SMALLEST_STATISTIC = 1e-9
 
 
 class Result(NamedTuple):
-    """The least of several is the one with the smallest p-value."""
-
     p_value: float
     statistic: float
     delay: int
@@ -30,6 +28,11 @@ class Result(NamedTuple):
     def among(self, delays: Sequence[int]) -> float:
         """The p-value, by Bonferroni's rule, if this is the least at so many delays."""
         return min(1.0, self.p_value * len(delays))
+
+
+def strongest(results: Iterable[Result]) -> Result:
+    """The one with the smallest p-value. Those of strong evidence underflow, and then the statistic decides."""
+    return min(results, key=lambda result: (result.p_value, -result.statistic))
 
 
 class _Arranged(NamedTuple):

@@ -1,34 +1,23 @@
 """Hansen's test statistics and their two bootstraps. The largest value over all delays and splits is taken."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import kernel, threaded_map
+from ...core.compiled import kernel
 from ...core.projection import orthonormal, unexplained
 from ...core.types import Floats, Integers
+from ...stepping.replicates import Bootstrap, in_blocks, multipliers
 from .design import Design
 from .estimate import Estimate
 from .search import Search, Splits, find_splits
 from .sweep import least_rss
 
 _MOST_SPLITS = 2000  # a longer series is tested at this many, evenly spaced in rank
-_VALUES_PER_BLOCK = 2_000_000
-_REPLICATES_PER_BLOCK = (4, 250)
-_THREADS_PAY = 1e5  # values in all replicates
+_PRODUCTS_AT_ONCE = 2_000_000
 _RANK_TOLERANCE = 1e-11
 _DIVERGED = 1e100
-
-
-class Bootstrap(NamedTuple):
-    statistic: float
-    draws: Floats
-
-    @property
-    def p_value(self) -> float:
-        return (1 + int(np.sum(self.draws >= self.statistic))) / (1 + len(self.draws))
 
 
 class _Scan(NamedTuple):
@@ -37,22 +26,6 @@ class _Scan(NamedTuple):
     order: Integers
     counts: Integers
     roots: Floats
-
-
-def multipliers(rng: np.random.Generator, shape: tuple[int, int], signs: bool) -> Floats:
-    return rng.choice([-1.0, 1.0], shape) if signs else rng.standard_normal(shape)
-
-
-def in_blocks(
-    draw: Callable[[int, np.random.Generator], Floats], replicates: int, rows: int, rng: np.random.Generator
-) -> Floats:
-    """``draw(count, rng)`` on blocks whose sizes and seeds do not depend on the number of threads."""
-    size = int(np.clip(_VALUES_PER_BLOCK // rows, *_REPLICATES_PER_BLOCK))
-    counts = np.diff([*range(0, replicates, size), replicates])
-    blocks = zip(counts.tolist(), rng.spawn(len(counts)))
-    return np.concatenate(
-        threaded_map(lambda block: draw(*block), blocks, worthwhile=rows * replicates > _THREADS_PAY)
-    )
 
 
 @kernel(fastmath={"contract"})
@@ -83,7 +56,7 @@ def _largest_forms(
 
 def _running_products(columns: Floats, counts: Integers) -> Floats:
     """The cross-products of the rows up to each count, and lastly of all."""
-    if columns.size * columns.shape[1] <= _VALUES_PER_BLOCK:
+    if columns.size * columns.shape[1] <= _PRODUCTS_AT_ONCE:
         return np.cumsum(columns[:, :, None] * columns[:, None], axis=0)[np.append(counts, len(columns)) - 1]
     return np.cumsum([block.T @ block for block in np.split(columns, counts)], axis=0)
 
@@ -158,12 +131,7 @@ def regenerated(
         raise ValueError(
             "Regenerating a series needs one without missing values. Use the fixed-regressor bootstrap."
         )
-    smaller = (
-        Search.linear(search.sizes[0], "ssr")
-        if regimes == 2
-        else Search(search.sizes[:-1], "ssr", search.trim)
-    )
-    null = Estimate(design, smaller).model
+    null = Estimate(design, search.with_one_regime_fewer()).model
     sample = data.sample.with_inputs(null.inputs)
     residuals = (sample.observed - null.one_step(sample).mean)[rows]
     start = null.departures(sample).values

@@ -168,7 +168,9 @@ def stated_switch(variable: ThresholdVariable, names: tuple[str, ...], responses
         return Switch()
     if isinstance(variable, str):
         if variable not in names:
-            raise ValueError(f"threshold_variable {variable!r} is none of {', '.join(names)}.")
+            raise ValueError(
+                f"threshold_variable {variable!r} is none of {', '.join(names)}. For an outside series, pass its values."
+            )
         return Switch(names.index(variable))
     if responses == 1:
         return None

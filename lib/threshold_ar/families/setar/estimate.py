@@ -4,25 +4,19 @@ import numpy as np
 
 from ...core.checks import frozen
 from ...core.projection import unexplained
-from ...core.text import lag_label
 from ...core.types import Floats
 from .design import Design, Regressor
 from .detrending import redetrended
 from .model import SETAR
-from .search import Choice, Search, choose, rows_by_regime
-
-INTERCEPT = "intercept"
-LEAST_SLACK = 1e-8  # for a row that a coefficient fits exactly
+from .regimes import Regimes, leverage_slack
+from .search import Choice, Search, choose
 
 
-class Estimate:
+class Estimate(Regimes):
     """Sequences have an entry for each regime. Terms are the intercept, and then each series' lags in turn."""
 
     def __init__(self, design: Design, search: Search, choice: Choice | None = None) -> None:
-        self.design = design
-        self.search = search
-        self.choice = choice or choose(design, search)
-        self.groups = rows_by_regime(design, self.choice.delay, np.array(self.choice.thresholds))
+        super().__init__(design, search, choice or choose(design, search))
         self.picks = [sizes.picks(size) for sizes, size in zip(search.sizes, self.choice.sizes)]
         self.regressions = [design.least_squares(*pair) for pair in zip(self.groups, self.picks)]
         as_searched = [[design.regressors[pick] for pick in picks] for picks in self.picks]
@@ -36,10 +30,6 @@ class Estimate:
     @property
     def mean_square(self) -> float:
         return sum(part.rss for part in self.regressions) / len(self.design.rows)
-
-    def terms(self, regime: int) -> list[str]:
-        names = self.design.data.names
-        return [INTERCEPT, *(lag_label(names[column], lag) for column, lag in self.regressors[regime])]
 
     def again(self, y: Floats) -> "Estimate":
         """The same search, on another response at the same times."""
@@ -66,7 +56,7 @@ class Estimate:
         errors = unexplained(basis, response)
         on_sigma = (errors**2 - scaled_sigma**2) / (2 * (scaled_sigma or 1.0) * len(rows))
         if corrected:
-            errors /= np.maximum(1 - (basis**2).sum(axis=1), LEAST_SLACK)
+            errors /= leverage_slack(basis)
         influences = np.column_stack([basis * errors[:, None], on_sigma])
         return to_terms @ np.transpose(np.linalg.qr(influences, mode="r"))
 

@@ -1,5 +1,6 @@
 """What the ``fit`` command does with an evenly spaced series."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -7,12 +8,13 @@ import pandas as pd
 
 from ...core.types import Json
 from ...seam.evidence import LinearityTest
-from ...seam.family import CHANGE, LEVEL, Family, Outcome, Task
+from ...seam.family import CHANGE, LEVEL, Family, Outcome, Request, Task
 from ...seam.verdict import USUAL_REPLICATES, Tests, conclude, linear_as_asked, settled
 from ...stepping.cycles import LimitCycle
 from ...stepping.orders import usual_order
 from ...stepping.resampling import is_explosive
 from .data import collect
+from .design import Design
 from .fit import fit_setar
 from .linearity import Method, null_design, threshold_test
 from .model import SETAR
@@ -42,8 +44,7 @@ def analyse(task: Task) -> Outcome:
         return linear_as_asked(fit, request)
 
     design = fit.design
-    shape = {"lags": lags} if lags else {"order" if request.order else "max_order": design.largest_order}
-    linear = fit_to_series(**shape, delay=design.delays, regimes=1)
+    linear = fit_to_series(**linear_counterpart(design, lags, request))
     order = design.largest_order if request.order else max(linear.orders[0], 1)
     tested_lags = sorted({*(lags or range(1, order + 1)), *task.adjustments.seasonal_lags})
 
@@ -59,6 +60,12 @@ def analyse(task: Task) -> Outcome:
     if cycle:
         _add_cycle(outcome, cycle)
     return outcome
+
+
+def linear_counterpart(design: Design, lags: Sequence[int] | None, request: Request) -> Json:
+    """The arguments of a linear fit on the same rows as a threshold one, with the same choice of lags."""
+    shape = {"lags": lags} if lags else {"order" if request.order else "max_order": design.largest_order}
+    return {**shape, "delay": design.delays, "regimes": 1}
 
 
 def series_options(task: Task) -> Json:
@@ -81,7 +88,7 @@ def _tests(task: Task, fit: SETARFit, lags: list[int], series: Json) -> Tests:
         test = partial(threshold_test, *null_design(collect(y, **series), plan))
         if how.name != "hansen":
             return test(how)
-        affordable = int(USUAL_REPLICATES * _QUICK_BOOTSTRAP / (len(y) * work_per_row))
+        affordable = int(USUAL_REPLICATES * max(1, _QUICK_BOOTSTRAP / (len(y) * work_per_row)))
         return settled(lambda count: test(how._replace(replicates=count, seed=request.seed)), affordable)
 
     is_long = len(design.rows) * work_per_row > _LONG_BOOTSTRAP
@@ -117,17 +124,7 @@ def _add_cycle(outcome: Outcome, cycle: LimitCycle) -> None:
     outcome.details.append(f"Without noise the model {cycle}" + (f" ({shape})." if shape else "."))
 
 
-_OPTIONS = [
-    "--max-order",
-    "--lags",
-    "--seasonal",
-    "--trend",
-    "--delay",
-    "--regimes",
-    "--criterion",
-    "--input",
-    "--threshold-variable",
-    "--transform difference",
-    "--order for each regime",
-]
-FAMILY = Family(SETAR, frozenset(_OPTIONS), analyse)
+SEARCH_OPTIONS = frozenset(
+    ["--max-order", "--lags", "--delay", "--regimes", "--criterion", "--input", "--threshold-variable"]
+) | {"--transform difference", "--order for each regime"}
+FAMILY = Family(SETAR, SEARCH_OPTIONS | {"--seasonal", "--trend"}, analyse)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core import lanes
 from ...core.compiled import kernel
@@ -15,6 +16,7 @@ from .design import Design, Sizes
 from .sweep import BIC, NEGLIGIBLE, PLAIN_RSS
 
 DELAYS_AT_ONCE = lanes.WIDTH // 2
+_ROWS_AT_ONCE = 4096
 
 
 class Split(NamedTuple):
@@ -31,7 +33,7 @@ def _sweep(
     intercept: int,
     fewest: int,
     shrinks: Floats,
-    negligible: float,
+    negligible: Floats,
     work: Floats,
     table: Floats,
     counts: Floats,
@@ -39,13 +41,14 @@ def _sweep(
     """Add the rows of the data that ``table`` lists for each lane, and overwrite each with the best fit so far.
 
     That is the least of RSS × shrink^(regressors dropped); ``counts`` receives the regressors that it keeps.
-    ``work`` is zeros, for the factor and the row: (size + 1) × size lanes.
+    ``shrinks`` and ``negligible`` have an entry for each row. ``work`` keeps the factor and the row from one call to the
+    next: (size + 1) × size lanes.
     """
     size = intercept + len(offsets)
     last, x = size - 1, size * size  # the pivots are on the factor's diagonal, and the row follows it
     for seen in range(len(table)):
         start = lanes.load(table, seen) * width
-        weight, tiny = lanes.full(start, 1.0), negligible * (seen + 1)
+        weight, tiny = lanes.full(start, 1.0), negligible[seen]
         lanes.store(work, x, weight)
         for i in range(len(offsets)):
             lanes.store(work, x + intercept + i, lanes.take(values, start, offsets[i]))
@@ -82,34 +85,38 @@ def _sweep(
 
 def _scores(
     design: Design, orders: Sequence[Integers], length: int, sizes: Sizes, penalty: float
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, NDArray[np.int16]]:
     """With a column for each ordering: the best score after each of its first rows, and its number of regressors."""
     values, offsets = design.flattened(sizes)
     intercept = int(design.intercept)
     size = intercept + len(offsets)
-    table, counts = np.empty((2, length, lanes.WIDTH))
-    for lane in range(lanes.WIDTH):  # spare lanes repeat the others
-        table[:, lane] = orders[lane % len(orders)][:length]
-    seen = np.arange(1.0, length + 1)
-    cost = np.log(seen) if penalty == BIC else penalty
-    work = np.zeros(((size + 1) * size, lanes.WIDTH))
-    _sweep(
-        values,
-        len(design.scale),
-        offsets,
-        intercept,
-        sizes.fewest,
-        np.exp(-cost / seen),
-        NEGLIGIBLE,
-        work,
-        table,
-        counts,
-    )
-    if penalty != PLAIN_RSS:
-        np.log(table, out=table)
-        table *= seen[:, None]
-        table += (cost * (size - 1) - seen * np.log(seen))[:, None]
-    return table, counts
+    scores, counts = np.empty((length, lanes.WIDTH)), np.empty((length, lanes.WIDTH), np.int16)
+    work, kept = np.zeros(((size + 1) * size, lanes.WIDTH)), np.empty((_ROWS_AT_ONCE, lanes.WIDTH))
+    for first in range(0, length, _ROWS_AT_ONCE):
+        table = scores[first : first + _ROWS_AT_ONCE]
+        block, seen = slice(first, first + len(table)), first + np.arange(1.0, len(table) + 1)
+        for lane in range(lanes.WIDTH):  # spare lanes repeat the others
+            table[:, lane] = orders[lane % len(orders)][block]
+        cost = np.log(seen) if penalty == BIC else penalty
+        shrinks = np.exp(-cost / seen)
+        _sweep(
+            values,
+            len(design.scale),
+            offsets,
+            intercept,
+            sizes.fewest,
+            shrinks,
+            NEGLIGIBLE * seen,
+            work,
+            table,
+            kept,
+        )
+        counts[block] = kept[: len(table)]
+        if penalty != PLAIN_RSS:
+            np.log(table, out=table)
+            table *= seen[:, None]
+            table += (cost * (size - 1) - seen * np.log(seen))[:, None]
+    return scores, counts
 
 
 def best_splits(

@@ -94,7 +94,7 @@ def threshold_test(design: Design, search: Search, how: Method) -> LinearityTest
         result = asymptotic.chan(design, search, best, rss)
     else:
         test = asymptotic.tsay if how.name == "tsay" else asymptotic.cusum
-        result = min(over_delays(design, partial(test, design, start=how.start)))
+        result = asymptotic.strongest(over_delays(design, partial(test, design, start=how.start)))
     return LinearityTest(result.statistic, result.among(design.delays), _NAMES[how.name], order, result.delay)
 
 

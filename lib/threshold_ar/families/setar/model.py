@@ -14,13 +14,13 @@ from ...core.types import Floats, Json, Rows, SeriesLike, TableLike
 from ...density.grid import Chain
 from ...density.noise import NORMAL, Noise, checked_noise, noise_from_dict, noise_to_dict
 from ...seam.model import UNKNOWN_REGIME
-from ...stepping.baseline import Baseline
+from ...stepping.baseline import Baseline, checked_baseline
+from ...stepping.differences import DIFFERENCE, summed
 from ...stepping.model import StepModel
 from ...stepping.step import Past, Step
 from .data import checked_weights
 from .recursion import Equation, Recursion, Term
 
-DIFFERENCE = (1, -1)
 _GAIN_FREQUENCIES = 501
 
 
@@ -101,8 +101,6 @@ class SETAR(StepModel):
                 "is a name. The series themselves go to simulate, predict or forecast."
             )
         weights = frozen(checked_weights(threshold_weights))
-        if not isinstance(baseline, Baseline | None):
-            raise ValueError("baseline takes that of a fitted model, as in fit.model.baseline.")
         set_fields(
             self,
             coefficients=rows,
@@ -112,7 +110,7 @@ class SETAR(StepModel):
             threshold_variable=threshold_variable,
             threshold_weights=weights,
             noise=checked_noise(noise),
-            baseline=baseline,
+            baseline=checked_baseline(baseline),
             _exog={name: regime_rows(b, f"exog[{name!r}]", thresholds) for name, b in (exog or {}).items()},
         )
 
@@ -275,15 +273,6 @@ class SETAR(StepModel):
 
     def __repr__(self) -> str:
         return f"SETAR({', '.join(f'{name}={value!r}' for name, value in self._arguments().items())})"
-
-
-def summed(coefficients: Floats) -> Floats:
-    """A regime's coefficients for the levels, from those for the changes: one row, or a row for each series."""
-    matrix = np.atleast_2d(coefficients)
-    width = len(matrix)
-    slopes = np.hstack([-np.eye(width), matrix[:, 1:], np.zeros((width, width))])
-    levels = np.hstack([matrix[:, :1], slopes[:, width:] - slopes[:, :-width]])
-    return levels.reshape(*coefficients.shape[:-1], -1)
 
 
 def least_delay(threshold_variable: str | None, weights: ArrayLike) -> int:

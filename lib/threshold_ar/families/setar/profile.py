@@ -10,7 +10,7 @@ from ...core.checks import fraction
 from ...core.types import Floats, Integers
 from .design import Design
 from .estimate import Estimate
-from .search import Choice, Search, Splits, choose_at, outer_scores, over_delays, rows_by_regime
+from .search import Choice, Search, Splits, choose_at, cuts, outer_scores, over_delays, rows_by_regime
 from .sweep import NEGLIGIBLE, PLAIN_RSS
 
 _LIKELIHOOD_DISCOUNT = 2  # by simulation, the least that costs no coverage on a weak threshold
@@ -69,9 +69,7 @@ def _splits(design: Design, search: Search, choice: Choice, which: int) -> tuple
     between = np.flatnonzero((edges[which] < z) & (z <= edges[which + 2]))
     order = between[np.argsort(z[between])]
     z = z[order]
-    fewest_below, fewest_above = search.fewest_rows(len(design.rows))[which : which + 2]
-    counts = np.flatnonzero(z[1:] > z[:-1]) + 1
-    counts = counts[(counts >= fewest_below) & (len(z) - counts >= fewest_above)]
+    counts = cuts(z, *search.fewest_rows(len(design.rows))[which : which + 2])
     return Splits(design.rows[order], counts, z[counts - 1]), z
 
 

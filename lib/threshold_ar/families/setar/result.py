@@ -12,20 +12,17 @@ from scipy.special import chdtri, stdtrit
 
 from ...core.checks import frozen, set_fields, tail_share, whole
 from ...core.sample import Sample
-from ...core.series import named_columns
 from ...core.text import Equation, regime_names
-from ...core.types import Floats, Integers, Json, Seed, SeriesLike, TableLike
+from ...core.types import Floats, Json, Seed
 from ...density.forecast import Forecast
-from ...diagnostics import Fitted
-from ...errors import DataWarning, warn
 from ...seam.evidence import LinearityTest
 from ...seam.uncertainty import Uncertainty, block_diagonal
-from ...stepping.fit import StepFit
 from . import wald, wording
 from .design import Design
 from .estimate import Estimate
 from .model import SETAR
 from .profile import LackOfFit, lack_of_fit, threshold_profile
+from .regimes import ThresholdFit
 from .search import Choice, Search
 from .sweep import NEGLIGIBLE
 
@@ -46,7 +43,7 @@ _JSON_FIELDS = (
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class SETARFit(StepFit[Forecast]):
+class SETARFit(ThresholdFit[Forecast]):
     """The result of ``fit_setar``, and a ``Fit``. Sequences have one entry per regime, lowest first.
 
     Attributes
@@ -103,27 +100,13 @@ class SETARFit(StepFit[Forecast]):
         return self.design.data.sample.with_inputs(self.model.inputs)
 
     @property
-    def rows(self) -> Integers:
-        return self.design.rows
-
-    @property
-    def regime_count(self) -> int:
-        return self.model.regimes
+    def _regimes(self) -> Estimate:
+        return self._estimate
 
     @property
     def orders(self) -> tuple[int, ...]:
         """The largest own lag of each regime."""
         return self.model.orders
-
-    @property
-    def delay(self) -> int:
-        """The d of z[t-d]."""
-        return self.model.delay
-
-    @property
-    def thresholds(self) -> Floats:
-        """The thresholds, increasing."""
-        return self.model.thresholds
 
     @property
     def ssr(self) -> float:
@@ -159,20 +142,13 @@ class SETARFit(StepFit[Forecast]):
         return pd.DataFrame(columns, self._estimate.terms(regime)).iloc[self._estimated]
 
     @property
-    def _estimated(self) -> slice:
-        """Of a regime's terms."""
-        return slice(0 if self.design.intercept else 1, None)
-
-    @property
     def parameters(self) -> pd.Series:
         """Each regime's coefficients and sigma, such as ``lower.intercept``, and then the thresholds."""
         estimates: dict[str, float] = {}
         for j, regime in enumerate(regime_names(self.regime_count)):
             estimates |= self._regime_table(j)["estimate"].add_prefix(f"{regime}.").to_dict()
             estimates[f"{regime}.sigma"] = self.model.sigma[j]
-        for number, threshold in enumerate(self.thresholds, 1):
-            estimates["threshold" if len(self.thresholds) == 1 else f"threshold{number}"] = threshold
-        return pd.Series(estimates)
+        return pd.Series(estimates | self._named_thresholds())
 
     def with_robust_errors(self) -> Self:
         fit = copy(self)
@@ -240,58 +216,9 @@ class SETARFit(StepFit[Forecast]):
         """
         return wald.wald_test(self._estimate, terms, robust, replicates, seed)
 
-    @property
-    def refit_seconds(self) -> float:
-        return self._estimate.search.seconds(self.design)
-
     def refitted(self, y: Floats) -> tuple[SETAR, float]:
         estimate = self._estimate.again(y)
         return estimate.model, estimate.mean_square
-
-    def forecast(
-        self,
-        steps: int = 1,
-        *,
-        exog: "TableLike | None" = None,
-        threshold_variable: "SeriesLike | None" = None,
-        seed: Seed = 0,
-        estimation_error: bool = False,
-    ) -> Forecast:
-        """The distribution of each of the next ``steps`` values.
-
-        Parameters
-        ----------
-        exog, threshold_variable
-            The future values of outside series: under their times, or as plain arrays from the first step on.
-            They are needed only as far as the lags and the delay reach past the data.
-        estimation_error
-            By default the parameters are treated as known, which makes the intervals of a short series too
-            narrow. True repeats the whole search on 100 series simulated from the fit, and mixes the forecasts
-            that those models make from the real history.
-        """
-        data = self.design.data
-        given = named_columns(exog, "exog", data.sample.inputs[: data.exog_count])
-        if threshold_variable is not None:
-            if data.switch.derived:
-                warn(
-                    f"The model makes its own threshold variable, {data.formula(0)}, so the path given for it is not used.",
-                    DataWarning,
-                )
-            elif data.threshold_variable is None:
-                raise ValueError(
-                    "This model makes its own threshold variable, so it takes no future path for it."
-                )
-            else:
-                given[data.threshold_variable] = threshold_variable
-        return self._forecast(steps, given, seed, estimation_error)
-
-    def _levels(self) -> Floats:
-        return self.design.data.z[self.rows - self.delay]
-
-    def _fitted(self) -> Fitted:
-        own = [{lag for column, lag in regressors if not column} for regressors in self._estimate.regressors]
-        baseline = self.model.baseline
-        return Fitted(tuple(sorted(set.intersection(*own))), baseline.period if baseline else 1)
 
     @property
     def _searched(self) -> bool:
@@ -374,9 +301,6 @@ class SETARFit(StepFit[Forecast]):
         if self.regime_count > 1:
             lines.append("Standard errors treat the thresholds and orders as known.")
         return lines
-
-    def caveats(self) -> list[str]:
-        return [wording.NOT_BY_AIC] if self.regime_count > 1 else []
 
     def __repr__(self) -> str:
         thresholds = ", ".join(f"{r:.6g}" for r in self.thresholds)

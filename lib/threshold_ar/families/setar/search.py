@@ -16,12 +16,22 @@ from .design import Design, Scores, Sizes
 _PENALTIES = {"aic": sweep.AIC, "bic": sweep.BIC, "ssr": sweep.PLAIN_RSS, "logdet": sweep.PLAIN_RSS}
 _THREE_REGIME_WORK = 2e11  # multiplications: some minutes
 _THREADS_PAY_OVER_DELAYS = 500_000  # multiplications
-_THREADS_PAY_OVER_ENDS = 15_000  # rows
+_THREADS_PAY_OVER_ENDS = 50_000  # rows
 _LANES_PAY_FROM = 10_000  # rows; below that, they would not repay their compilation
 _FEWEST_DELAYS_IN_LANES = 3
 _FIT_SECONDS, _SWEEP_SECONDS, _ROW_SECONDS = 2e-3, 3e-5, 1.5e-9  # as measured, to within a factor of two
 _ROWS_AT_ONCE = 2_000_000  # over all threads, each of which needs its own memory
 _ROUND_OFF = 1e-9  # keeps a share that is a whole number of rows from rounding up
+
+
+def trimmed_rows(trim: float, total: int) -> int:
+    return math.ceil(trim * total - _ROUND_OFF)
+
+
+def cuts(ordered: Floats, fewest_below: int, fewest_above: int) -> Integers:
+    """The counts at which sorted values may be split: never between equal ones, and with enough on each side."""
+    counts = np.flatnonzero(ordered[1:] > ordered[:-1]) + 1
+    return counts[slice(*np.searchsorted(counts, [fewest_below, len(ordered) - fewest_above + 1]))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +47,11 @@ class Search:
     @classmethod
     def linear(cls, sizes: Sizes, criterion: str = "aic") -> "Search":
         return cls((sizes,), criterion, thresholds=np.empty(0))
+
+    def with_one_regime_fewer(self) -> "Search":
+        if len(self.sizes) == 2:
+            return Search.linear(self.sizes[0], self.criterion)
+        return Search(self.sizes[:-1], self.criterion, self.trim)
 
     @property
     def penalty(self) -> float:
@@ -57,8 +72,7 @@ class Search:
         return np.where(np.isnan(values), np.inf, values)
 
     def fewest_rows(self, total: int) -> list[int]:
-        trimmed = math.ceil(self.trim * total - _ROUND_OFF)
-        return [max(trimmed, 2 * sizes.most + 1, 2) for sizes in self.sizes]
+        return [max(trimmed_rows(self.trim, total), 2 * sizes.most + 1, 2) for sizes in self.sizes]
 
     def seconds(self, design: Design) -> float:
         """Roughly how long a fit takes on one core."""
@@ -176,23 +190,21 @@ def over_delays(design: Design, function: Callable[[int], Result]) -> list[Resul
 def rows_by_regime(design: Design, delay: int, thresholds: Floats) -> list[Integers]:
     if not len(thresholds):
         return [design.rows]
-    regime = np.searchsorted(thresholds, design.z(delay))
-    return [design.rows[regime == j] for j in range(len(thresholds) + 1)]
+    z, edges = design.z(delay), [-np.inf, *thresholds, np.inf]
+    return [design.rows.compress((low < z) & (z <= high)) for low, high in zip(edges, edges[1:])]
 
 
 def find_splits(design: Design, search: Search, delay: int) -> Splits:
     z = design.z(delay)
     order = np.argsort(z)
     z = z[order]
-    if search.candidates is None:
-        counts = np.flatnonzero(z[1:] > z[:-1]) + 1  # never between equal values
-        thresholds = z[counts - 1]
-    else:
-        counts, first = np.unique(np.searchsorted(z, search.candidates, side="right"), return_index=True)
-        thresholds = search.candidates[first]
     fewest = search.fewest_rows(len(z))
-    allowed = slice(*np.searchsorted(counts, [fewest[0], len(z) - fewest[-1] + 1]))
-    return Splits(design.rows[order], counts[allowed], thresholds[allowed])
+    if search.candidates is None:
+        counts = cuts(z, fewest[0], fewest[-1])
+        return Splits(design.rows[order], counts, z[counts - 1])
+    counts, first = np.unique(np.searchsorted(z, search.candidates, side="right"), return_index=True)
+    allowed = (counts >= fewest[0]) & (len(z) - counts >= fewest[-1])
+    return Splits(design.rows[order], counts[allowed], search.candidates[first][allowed])
 
 
 def outer_scores(design: Design, search: Search, splits: Splits) -> tuple[Scores, Scores]:

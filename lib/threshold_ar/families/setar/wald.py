@@ -9,10 +9,11 @@ from scipy.special import fdtrc
 from ...core.checks import MAX_REPLICATES, one_of, whole
 from ...core.types import Seed
 from ...seam.evidence import LinearityTest
+from ...stepping.replicates import Bootstrap
 from ...stepping.resampling import Regenerator, attempts
-from .bootstrap import Bootstrap
 from .design import Sizes
-from .estimate import INTERCEPT, Estimate
+from .estimate import Estimate
+from .regimes import INTERCEPT
 from .search import Search
 
 _RANK_TOLERANCE = 1e-12

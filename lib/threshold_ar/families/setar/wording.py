@@ -2,20 +2,16 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
-from ...core.text import Equation, Term, lag_label, regime_conditions, regime_names, time_span
+from ...core.text import Equation, Term, lag_label, regime_names, time_span
 from .data import Data
 from .design import Design
-from .estimate import INTERCEPT, Estimate
+from .estimate import Estimate
+from .regimes import INTERCEPT
 from .search import Search
 from .sweep import NEGLIGIBLE
 
-NOT_BY_AIC = (
-    "AIC and BIC cannot compare a threshold model with a linear one: they charge nothing for the threshold, "
-    "and favour one even in pure noise. A test of linearity can."
-)
 _CRITERIA = {
     "aic": "minimum AIC",
     "bic": "minimum BIC",
@@ -27,10 +23,8 @@ _MEANS_SHOWN = 24
 
 
 def faults(estimate: Estimate) -> list[str]:
-    found = []
+    found = estimate.repeats()
     for name, part, rows in zip(regime_names(estimate.model.regimes), estimate.regressions, estimate.groups):
-        if np.isnan(part.errors).any():
-            found.append(f"In the {name} regime some regressors repeat others; their coefficients are 0.")
         if part.rss <= _NO_ERROR * len(rows) * estimate.design.scale[0] ** 2:
             found.append(f"The {name} regime fits without error, so its variance and AIC mean little.")
     return found
@@ -55,20 +49,21 @@ def sample_line(design: Design) -> str:
 
 
 def sample_and_search(design: Design, search: Search) -> list[str]:
-    searched = search.describe(design)
-    return [sample_line(design), *[f"Chosen by {_CRITERIA[search.criterion]}: {searched}"] * bool(searched)]
+    lines = [sample_line(design)]
+    if searched := search.describe(design):
+        lines.append(f"Chosen by {_CRITERIA[search.criterion]}: {searched}")
+    return lines
 
 
 def equations(estimate: Estimate, tables: Sequence[pd.DataFrame]) -> list[str | Equation]:
     """``tables`` has each regime's estimates and standard errors, by term."""
     data, model = estimate.design.data, estimate.model
-    conditions = regime_conditions(data.formula(model.delay), model.thresholds)
     lines: list[str | Equation] = [*baseline_lines(data)]
-    for j, regime in enumerate(regime_names(model.regimes)):
+    for j, title in enumerate(estimate.titles()):
         if lines:
             lines.append("")
         if model.regimes > 1:
-            lines.append(f"{regime.capitalize()} regime, {conditions[j]} ({len(estimate.groups[j]):,} rows)")
+            lines.append(title)
         terms = [Term(*row) for row in tables[j].rename(index={INTERCEPT: ""}).itertuples()]
         lines.append(Equation(lag_label(data.names[0], 0), terms, f"noise with s.d. {model.sigma[j]:#.4g}"))
     return lines

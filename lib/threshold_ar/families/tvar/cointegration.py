@@ -1,6 +1,5 @@
 """Enders and Siklos's test of no cointegration, against an adjustment that may differ by regime."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,16 +12,17 @@ from ...core.sample import Sample
 from ...core.text import where
 from ...core.types import Floats, Integers, Seed, TableLike
 from ...errors import DataWarning, warn
+from ...stepping.differences import summed
+from ...stepping.replicates import Bootstrap
 from ...stepping.resampling import attempts
-from ..setar.bootstrap import Bootstrap
 from ..setar.data import collect
-from ..setar.model import SETAR, summed
+from ..setar.model import SETAR
+from ..setar.search import cuts, trimmed_rows
 from .fit import require_several
 
 _COLLINEAR = 1e-9  # a singular value of the standardised series, over the largest
 _FEWEST_IN_A_REGIME = 3
 _SPARE_ROWS = 10
-_ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,8 @@ class CointegrationTest:
             [
                 f"{self.method}: Φ = {self.statistic:.4g}, p = {self.p_value:.3g}",
                 f"Null hypothesis: {self.null}.",
-                f"Adjustment: {lower} at or below {self.threshold:.10g}, and {upper} above.",
+                f"u is the first series' residual on the others, with slopes {self.long_run[1:].round(4).tolist()}.",
+                f"Its adjustment: {lower} at or below {self.threshold:.10g}, and {upper} above.",
                 f"That the two are equal, given cointegration: F = {self.f_symmetry:.4g}, p = {self.symmetry_p_value:.3g}",
             ]
         )
@@ -76,6 +77,23 @@ class _Adjustment(NamedTuple):
     t_values: Floats
     phi: float
     f_symmetry: float
+
+
+class _Sums(NamedTuple):
+    """Over one regime, at each split: u[t-1] times itself, the errors, and each of the shared lags' basis."""
+
+    squares: Floats
+    with_errors: Floats
+    with_lags: Floats
+
+    @classmethod
+    def of(cls, rows: Floats) -> "_Sums":
+        return cls(rows[0], rows[1], rows[2:])
+
+    @property
+    def diagonal(self) -> Floats:
+        """The squares, once the shared lags are projected out."""
+        return np.asarray(self.squares - (self.with_lags**2).sum(axis=0))
 
 
 class _Regression(NamedTuple):
@@ -110,34 +128,36 @@ class _Regression(NamedTuple):
         basis = np.linalg.qr(shared)[0]
         errors = unexplained(basis, change)
         running = np.cumsum((level * np.vstack([level, errors, basis.T]))[:, order], axis=1)
-        below = running[:, counts - 1]
-        above = running[:, -1:] - below
-        low, high = (part[0] - (part[2:] ** 2).sum(axis=0) for part in (below, above))
-        cross = -(below[2:] * above[2:]).sum(axis=0)
-        determinant = low * high - cross**2
-        rho = np.array([high * below[1] - cross * above[1], low * above[1] - cross * below[1]]) / determinant
-        explained = rho[0] * below[1] + rho[1] * above[1]
+        below = _Sums.of(running[:, counts - 1])
+        above = _Sums.of(running[:, -1:] - running[:, counts - 1])
+        # At each split, the normal equations for the two rho: a symmetric matrix of size 2.
+        first, second = below.diagonal, above.diagonal
+        cross = -(below.with_lags * above.with_lags).sum(axis=0)
+        determinant = first * second - cross**2
+        lower_rho = (second * below.with_errors - cross * above.with_errors) / determinant
+        upper_rho = (first * above.with_errors - cross * below.with_errors) / determinant
+        explained = lower_rho * below.with_errors + upper_rho * above.with_errors
+        by_one_rho = (below.with_errors + above.with_errors) ** 2 / (first + second + 2 * cross)
 
         best = int(np.argmax(explained))
         variance = (errors @ errors - explained[best]) / (len(z) - self.lags - 2)
-        symmetric = running[1, -1] ** 2 / (low + high + 2 * cross)[best]
+        rho = np.array([lower_rho[best], upper_rho[best]])
         return _Adjustment(
             float(z[order[counts[best] - 1]]) if self.threshold is None else self.threshold,
             (int(counts[best]), len(z) - int(counts[best])),
-            rho[:, best],
-            rho[:, best] / np.sqrt(variance * np.array([high[best], low[best]]) / determinant[best]),
+            rho,
+            rho / np.sqrt(variance * np.array([second[best], first[best]]) / determinant[best]),
             float(explained[best] / 2 / variance),
-            float((explained[best] - symmetric) / variance),
+            float((explained[best] - by_one_rho[best]) / variance),
         )
 
     def _splits(self, ordered: Floats) -> Integers:
         """The rows at or below each threshold to try."""
         if self.threshold is None:
-            counts = np.flatnonzero(np.diff(ordered) > 0) + 1
-            fewest = max(math.ceil(self.trim * len(ordered) - _ROUND_OFF), _FEWEST_IN_A_REGIME)
-        else:
-            counts, fewest = np.searchsorted(ordered, [self.threshold], "right"), 1
-        return counts[(counts >= fewest) & (len(ordered) - counts >= fewest)]
+            fewest = max(trimmed_rows(self.trim, len(ordered)), _FEWEST_IN_A_REGIME)
+            return cuts(ordered, fewest, fewest)
+        counts = np.searchsorted(ordered, [self.threshold], "right")
+        return counts[(counts > 0) & (counts < len(ordered))]
 
     def linear_model(self, u: Floats) -> tuple[SETAR, Floats]:
         """That of u with one rho, and its centred residuals."""
@@ -173,6 +193,8 @@ def cointegration_test(
     slope for each regime, and on ``lags`` earlier changes. The p-value repeats all of that, and any search, on
     independent random walks.
 
+    Check first that each series does wander. Series that keep a level or follow a line are also rejected.
+
     Parameters
     ----------
     y
@@ -204,10 +226,9 @@ def cointegration_test(
     long_run, u = _long_run(values[:, 0], values[:, 1:])
     found = regression.fit(u)
     if found is None:
+        remedy = "Lower trim." if given is None else "Move it, or leave it to be searched."
         variable = "the changes in u" if momentum else "u"
-        raise ValueError(
-            f"No threshold tried leaves enough of {variable} on each side. Move it, or lower trim."
-        )
+        raise ValueError(f"No threshold tried leaves enough of {variable} on each side. {remedy}")
     warn(sample.notes, DataWarning)
 
     rng = np.random.default_rng(seed)
@@ -238,7 +259,7 @@ def cointegration_test(
     return CointegrationTest(
         statistic=found.phi,
         p_value=Bootstrap(found.phi, phis).p_value,
-        method=f"Enders and Siklos's {'momentum ' * momentum}test ({count:,} sets of random walks)",
+        method=f"Enders and Siklos's {'momentum test' if momentum else 'test'} ({count:,} sets of random walks)",
         null="no cointegration",
         long_run=frozen(long_run),
         threshold=found.threshold,

@@ -9,9 +9,9 @@ from ...core.projection import orthonormal, unexplained
 from ...core.sample import Sample, lagged
 from ...core.types import Floats
 from ...errors import NoSplitError
+from ...stepping.differences import summed
 from ..setar.data import Data, Switch
 from ..setar.design import Design, Regressor, Sizes, nested_regressors
-from ..setar.model import summed
 from ..setar.search import Search, choose
 from .estimate import JointEstimate, choose_jointly
 from .model import TVAR
@@ -92,9 +92,13 @@ class ErrorCorrection:
         reach = _REACH * np.nanstd(design.data.z) / np.nanstd(self.levels.values[:, 1])
         grid, spacing = np.linspace(centre - reach, centre + reach, _GRID_POINTS, retstep=True)
         scores = {beta: score(beta) for beta in grid}
-        for count, step in (_REFINED, spacing), (1, spacing * np.diff(_FINER).min()):
+
+        def refine(count: int, step: float) -> None:
             best = sorted(scores, key=scores.__getitem__)[:count]
-            scores |= {beta: score(beta) for beta in np.add.outer(best, step * _FINER).ravel()}
+            scores.update({beta: score(beta) for beta in np.add.outer(best, step * _FINER).ravel()})
+
+        refine(_REFINED, spacing)
+        refine(1, spacing * np.diff(_FINER).min())
         beta = min(scores, key=scores.__getitem__)
         return np.array([beta]), not grid[1] <= beta <= grid[-2]
 

@@ -6,35 +6,34 @@ import numpy as np
 
 from ...core.checks import frozen
 from ...core.projection import orthonormal, unexplained
-from ...core.text import lag_label, listed, regime_names
+from ...core.text import listed, regime_names
 from ...core.types import Floats, Integers
 from ..setar.design import Design, Regressor, Sizes
-from ..setar.estimate import INTERCEPT, LEAST_SLACK
+from ..setar.regimes import Regimes, leverage_slack
 from ..setar.search import Choice, Search, choose, rows_by_regime
 from ..setar.sweep import NO_NOISE, PLAIN_RSS
+from .model import TVAR
 
 _SINGULAR = 1e-10  # a correlation matrix's least eigenvalue
 
 
-class JointEstimate:
+class JointEstimate(Regimes):
     """Sequences have an entry for each regime, and matrices a row for each equation.
 
     Terms are the intercept, the ``leading`` regressors, every series at each lag in turn, and then the inputs.
     """
 
     def __init__(self, design: Design, search: Search, leading: Sequence[Regressor] = ()) -> None:
-        self.design = design
-        self.search = search
-        self.choice = choose_jointly(design, search)
-        self.groups = rows_by_regime(design, self.choice.delay, np.array(self.choice.thresholds))
+        super().__init__(design, search, choose_jointly(design, search))
         width = design.data.responses
 
-        def place(pick: int) -> tuple[bool, int, int]:
+        def term_order(pick: int) -> tuple[bool, int, int]:
+            """The leading ones; then the series, by lag; then each input, by lag."""
             column, lag = regressor = design.regressors[pick]
             return regressor not in leading, column if column >= width else 0, lag
 
         self.picks = [
-            sorted(sizes.picks(size), key=place) for sizes, size in zip(search.sizes, self.choice.sizes)
+            sorted(sizes.picks(size), key=term_order) for sizes, size in zip(search.sizes, self.choice.sizes)
         ]
         self.regressors = [[design.regressors[pick] for pick in picks] for picks in self.picks]
         self.regressions = [
@@ -51,10 +50,6 @@ class JointEstimate:
     @property
     def mean_squares(self) -> Floats:
         return np.diag(self.products.sum(axis=0)) / self.sizes.sum()
-
-    def terms(self, regime: int) -> list[str]:
-        names = self.design.data.names
-        return [INTERCEPT, *(lag_label(names[column], lag) for column, lag in self.regressors[regime])]
 
     def by_lag(self, regime: int, columns: range) -> Floats:
         """The slopes on these columns of the data, with the axes (equation, lag from 0, column)."""
@@ -82,8 +77,7 @@ class JointEstimate:
         scale = design.scale[: len(parts)]
         if robust:
             basis = design.matrix(rows, self.picks[regime]) @ parts[0].to_basis
-            slack = np.maximum(1 - (basis**2).sum(axis=1), LEAST_SLACK)
-            errors = unexplained(basis, design.responses(rows)) / slack[:, None]
+            errors = unexplained(basis, design.responses(rows)) / leverage_slack(basis)[:, None]
             influences = (errors[:, :, None] * basis[:, None]).reshape(len(rows), -1)
             root = np.transpose(np.linalg.qr(influences, mode="r"))
         else:
@@ -131,9 +125,26 @@ def _why_singular(design: Design, rows: Integers) -> str | None:
         if np.ptp(values) == 0:
             return f"{name} is constant"
         if np.mean(errors**2) <= NO_NOISE:
-            return f"The lags give {name} exactly"
+            return f"The lags give {name} exactly (if it is a time, make it the index)"
     _, sizes, axes = np.linalg.svd(residuals / np.linalg.norm(residuals, axis=0), full_matrices=False)
     if sizes[-1] ** 2 > _SINGULAR:
         return None
     involved = [name for name, weight in zip(names, axes[-1]) if weight**2 > _SINGULAR]
     return f"{listed(involved)} are collinear (one follows from the others and the lags)"
+
+
+def model_of(estimate: JointEstimate) -> TVAR:
+    data, choice, regimes = estimate.design.data, estimate.choice, range(len(estimate.groups))
+    return TVAR(
+        list(map(estimate.own_coefficients, regimes)),
+        choice.thresholds,
+        choice.delay if choice.thresholds else 1,
+        estimate.covariances,
+        data.switch.mix or data.names[data.switch.column],
+        names=data.names[: data.responses],
+        exog={
+            data.names[column]: [estimate.by_lag(j, range(column, column + 1))[:, :, 0] for j in regimes]
+            for column in data.exog_columns
+        },
+        threshold_weights=data.switch.weights,
+    )

@@ -11,7 +11,7 @@ from ...seam.verdict import FEWEST_REPLICATES, Tests, conclude, linear_as_asked,
 from ...stepping.resampling import is_explosive
 from ..setar.data import collect
 from ..setar.design import Design
-from ..setar.family import series_options
+from ..setar.family import SEARCH_OPTIONS, linear_counterpart, series_options
 from ..setar.linearity import Method, null_design
 from ..setar.plan import Plan
 from ..setar.search import Search
@@ -33,12 +33,7 @@ def analyse(task: Task) -> Outcome:
         return linear_as_asked(fit, request)
 
     design = fit.design
-    shape = (
-        {"lags": request.lags}
-        if request.lags
-        else {"order" if request.order else "max_order": design.largest_order}
-    )
-    linear = fit_tvar(task.y, delay=design.delays, regimes=1, **shape, **options)
+    linear = fit_tvar(task.y, **linear_counterpart(design, request.lags, request), **options)
     order = design.largest_order if request.order else max(linear.orders[0], 1)
     task.announce("Testing linearity")
     tests = _tests(task, Plan(lags=request.lags or range(1, order + 1), delay=design.delays), series)
@@ -53,10 +48,10 @@ def _tests(task: Task, plan: Plan, series: Json) -> Tests:
         return null_design(collect(y, **series), plan)
 
     def bootstrapped(design: Design, search: Search, robust: bool) -> LinearityTest:
-        affordable = max(FEWEST_REPLICATES, int(_SECONDS_FOR_A_TEST / search.sweep_seconds(design)))
+        affordable = int(_SECONDS_FOR_A_TEST / search.sweep_seconds(design))
 
         def run(count: int) -> LinearityTest:
-            how = Method(replicates=min(count, affordable), seed=task.request.seed, heteroskedastic=robust)
+            how = Method(replicates=count, seed=task.request.seed, heteroskedastic=robust)
             return joint_test(design, search, how)
 
         return settled(run, affordable)
@@ -76,16 +71,4 @@ def _tests(task: Task, plan: Plan, series: Json) -> Tests:
     return Tests(classical, replace(robust, method=f"{robust.method} on the last {recent:,} rows"))
 
 
-_OPTIONS = [
-    SEVERAL,
-    "--max-order",
-    "--lags",
-    "--delay",
-    "--regimes",
-    "--criterion",
-    "--input",
-    "--threshold-variable",
-    "--transform difference",
-    "--order for each regime",
-]
-FAMILY = Family(TVAR, frozenset(_OPTIONS), analyse)
+FAMILY = Family(TVAR, SEARCH_OPTIONS | {SEVERAL}, analyse)

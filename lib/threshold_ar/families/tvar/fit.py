@@ -8,8 +8,8 @@ from ...core.types import InputLags, TableLike, WholeNumbers
 from ...errors import DataWarning, warn
 from ..setar.data import ThresholdVariable, collect
 from ..setar.plan import LagLists, Plan
-from .estimate import JointEstimate
-from .result import TVARFit, model_of
+from .estimate import JointEstimate, model_of
+from .result import TVARFit
 
 CRITERIA = ["aic", "bic", "logdet", "ssr"]
 
@@ -88,6 +88,4 @@ def fit_tvar(
 
 def require_several(y: TableLike) -> None:
     if not holds_several(y):
-        raise ValueError(
-            "y must be a table with a column for each of two or more series. For one, use fit_setar."
-        )
+        raise ValueError("y must be a table with a column for each of two or more series.")

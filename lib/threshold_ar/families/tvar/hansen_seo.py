@@ -12,7 +12,8 @@ import numpy as np
 from ...core.compiled import kernel
 from ...core.projection import orthonormal, unexplained
 from ...core.types import Floats, Integers
-from ..setar.bootstrap import Bootstrap, in_blocks, multipliers, tested_splits
+from ...stepping.replicates import Bootstrap, in_blocks, multipliers
+from ..setar.bootstrap import tested_splits
 from ..setar.design import Design
 from ..setar.search import Search, find_splits
 

@@ -8,14 +8,13 @@ from ...core.checks import one_of
 from ...core.types import Floats
 from ...errors import DataWarning, warn
 from ...seam.evidence import LinearityTest
+from ...stepping.replicates import Bootstrap, in_blocks
 from ...stepping.resampling import Regenerator, attempts
-from ..setar.asymptotic import joint_tsay
-from ..setar.bootstrap import Bootstrap, in_blocks
+from ..setar.asymptotic import joint_tsay, strongest
 from ..setar.design import Design
 from ..setar.linearity import Method
 from ..setar.search import Search, choose, over_delays
-from .estimate import JointEstimate, choose_jointly
-from .result import model_of
+from .estimate import JointEstimate, choose_jointly, model_of
 
 _NULL = "one linear vector autoregression, with the same coefficients throughout"
 
@@ -23,16 +22,12 @@ _NULL = "one linear vector autoregression, with the same coefficients throughout
 def joint_test(design: Design, search: Search, how: Method) -> LinearityTest:
     one_of(how.bootstrap or "regenerated", "For several series, bootstrap", ["regenerated"])
     regimes, order = len(search.sizes), design.largest_order
-    smaller = (
-        Search.linear(search.sizes[0], "logdet")
-        if regimes == 2
-        else Search(search.sizes[:-1], "logdet", search.trim)
-    )
+    smaller = search.with_one_regime_fewer()
     null = JointEstimate(design, smaller)
     best = choose_jointly(design, search)
     warn(design.data.sample.notes, DataWarning)
     if how.name == "tsay":
-        result = min(over_delays(design, partial(joint_tsay, design, start=how.start)))
+        result = strongest(over_delays(design, partial(joint_tsay, design, start=how.start)))
         name = "Tsay's chi-squared test"
         return LinearityTest(result.statistic, result.among(design.delays), name, order, result.delay, _NULL)
 
@@ -48,7 +43,7 @@ def joint_test(design: Design, search: Search, how: Method) -> LinearityTest:
 
     draws = in_blocks(draw, how.draws, len(design.rows), np.random.default_rng(how.seed))
     found = Bootstrap(float(null.choice.score - best.score), draws)
-    source = "regenerated series" + " with random signs" * how.heteroskedastic
+    source = "regenerated series with random signs" if how.heteroskedastic else "regenerated series"
     name = f"Sup-LR test{' of two regimes against three' * (regimes == 3)} ({how.draws:,} {source})"
     return LinearityTest(
         found.statistic, found.p_value, name, order, best.delay, _NULL if regimes == 2 else "two regimes"

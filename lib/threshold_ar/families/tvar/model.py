@@ -12,8 +12,8 @@ from ...core.sample import Sample, lagged
 from ...core.series import series_names
 from ...core.types import Floats, Json, Rows
 from ...seam.model import UNKNOWN_REGIME, OneStep
+from ...stepping.differences import DIFFERENCE, summed
 from ..setar.data import Switch, checked_weights, stated_switch
-from ..setar.model import DIFFERENCE, summed
 from ..setar.recursion import Equation, Recursion, Term
 from ..system import System
 

@@ -1,40 +1,38 @@
 """A fitted vector threshold autoregression."""
 
+from contextlib import suppress
 from copy import copy
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
-from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, Self
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
 
 from ...core.checks import frozen
 from ...core.sample import Sample
-from ...core.text import Equation, Term, lag_label, listed, regime_conditions, regime_names
+from ...core.text import Equation, Term, lag_label, listed
 from ...core.types import Floats, Integers, Json
 from ...density.forecast import VectorForecast
-from ...diagnostics import Fitted
+from ...errors import ThresholdWarning
 from ...seam.uncertainty import Uncertainty, block_diagonal
 from ...stepping.dynamics import Dynamics
-from ...stepping.fit import StepFit
 from ..setar import wording
-from ..setar.estimate import INTERCEPT
+from ..setar.regimes import INTERCEPT, ThresholdFit
 from ..setar.search import find_splits, outer_scores
-from .estimate import JointEstimate
+from .estimate import JointEstimate, model_of
 from .model import TVAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FEWEST_DIGITS, _MOST_DIGITS = 6, 15  # of a printed threshold
 _JSON_FIELDS = (
     *("aic", "bic", "ssr", "logdet", "orders", "delay", "thresholds", "regime_sizes"),
     *("coefficients", "standard_errors", "covariances", "terms"),
 )
 
 
-class TVARFit(StepFit[VectorForecast]):
+class TVARFit(ThresholdFit[VectorForecast]):
     """The result of ``fit_tvar``, and a ``Fit``. Sequences have one entry per regime, lowest first.
 
     Attributes
@@ -64,14 +62,6 @@ class TVARFit(StepFit[VectorForecast]):
         self.loglik = -0.5 * (self._criterion(0.0) + self.nobs * model.width * (1 + float(np.log(2 * np.pi))))
 
     @property
-    def rows(self) -> Integers:
-        return self.design.rows
-
-    @property
-    def regime_count(self) -> int:
-        return self.model.regimes
-
-    @property
     def regime(self) -> pd.Series:
         """The regime of each fitted row, counted from 0."""
         return pd.Series(self.one_step.regime[self.rows, 0], self.sample.index[self.rows], name="regime")
@@ -82,19 +72,13 @@ class TVARFit(StepFit[VectorForecast]):
         return tuple(self._estimate.sizes.tolist())
 
     @property
+    def _regimes(self) -> JointEstimate:
+        return self._estimate
+
+    @property
     def orders(self) -> tuple[int, ...]:
         """The largest lag of the series in each regime."""
         return self.model.orders
-
-    @property
-    def delay(self) -> int:
-        """The d of z[t-d]."""
-        return self.model.delay
-
-    @property
-    def thresholds(self) -> Floats:
-        """The thresholds, increasing."""
-        return self.model.thresholds
 
     @property
     def terms(self) -> tuple[list[str], ...]:
@@ -126,11 +110,6 @@ class TVARFit(StepFit[VectorForecast]):
         counts = self.model.width * np.add(estimate.choice.sizes, estimate.design.intercept)
         return float(np.sum(estimate.sizes * np.linalg.slogdet(self.covariances)[1] + penalty * counts))
 
-    @property
-    def _estimated(self) -> slice:
-        """Of a regime's terms."""
-        return slice(0 if self.design.intercept else 1, None)
-
     def to_frame(self) -> pd.DataFrame:
         """The coefficients and their standard errors, labelled by regime, equation and term."""
         rows = {
@@ -144,7 +123,7 @@ class TVARFit(StepFit[VectorForecast]):
         index = pd.MultiIndex.from_tuples(list(rows), names=["regime", "equation", "term"])
         return pd.DataFrame(list(rows.values()), index, ["estimate", "standard error"])
 
-    @cached_property
+    @property
     def parameters(self) -> pd.Series:
         """The coefficients, such as ``lower.y1.intercept``; then the noise's sigmas and correlations; then the
         thresholds. Only the coefficients have standard errors."""
@@ -154,9 +133,7 @@ class TVARFit(StepFit[VectorForecast]):
             estimates |= {f"{regime}.{name}.sigma": sigma for name, sigma in zip(self.model.names, sigmas)}
             for (i, first), (j, second) in combinations(enumerate(self.model.names), 2):
                 estimates[f"{regime}.{first}.{second}.correlation"] = correlations[i, j]
-        for number, threshold in enumerate(self.thresholds, 1):
-            estimates["threshold" if len(self.thresholds) == 1 else f"threshold{number}"] = threshold
-        return pd.Series(estimates | self._other_parameters())
+        return pd.Series(estimates | self._named_thresholds() | self._other_parameters())
 
     def _other_parameters(self) -> dict[str, float]:
         return {}
@@ -184,10 +161,6 @@ class TVARFit(StepFit[VectorForecast]):
             blocks.append(self._uncertainty(j, self._robust).correlations[np.ix_(kept, kept)])
         return block_diagonal(*blocks, np.eye(len(self.parameters) - sum(map(len, blocks))))
 
-    @property
-    def refit_seconds(self) -> float:
-        return self._estimate.search.seconds(self.design)
-
     def refitted(self, y: Floats) -> tuple[TVAR, Floats]:
         design = self.design
         estimate = JointEstimate(design.with_data(design.data.with_responses(y)), self._estimate.search)
@@ -202,13 +175,6 @@ class TVARFit(StepFit[VectorForecast]):
             f"The shock is to {names[series]}, in standard deviations of its regime's noise. The series are in the "
             f"order {', '.join(names)}: at step 0 a shock moves none before its own."
         )
-
-    def _levels(self) -> Floats:
-        return self.design.z(self.delay)
-
-    def _fitted(self) -> Fitted:
-        own = [{lag for column, lag in regressors if not column} for regressors in self._estimate.regressors]
-        return Fitted(tuple(sorted(set.intersection(*own))))
 
     @property
     def _searched_once(self) -> bool:
@@ -229,14 +195,22 @@ class TVARFit(StepFit[VectorForecast]):
         """Draw the ``profile``. A flat one, or one with several dips, places the threshold poorly."""
         from ...plots import plot_profile
 
-        profile = self.profile()
-        return plot_profile(profile, self.thresholds[0], profile.min(), "least value", "constant")
+        return plot_profile(self.profile(), self.thresholds[0], None, "", "constant")
 
     def figures(self) -> "dict[str, Figure]":
         caption = (
             "The criterion at each place for the threshold. A sharp dip places it well, if there is one."
         )
-        return {caption: self.plot_profile()} if self._searched_once else {}
+        figures = {caption: self.plot_profile()} if self._searched_once else {}
+        if self.regime_count == 1:
+            return figures
+        with (
+            suppress(ValueError),
+            catch_warnings(action="ignore", category=ThresholdWarning),
+        ):  # it may have no history
+            response = self.impulse_response()
+            figures[f"Responses of the threshold model. {response.note}"] = response.plot()
+        return figures
 
     def to_dict(self) -> Json:
         robust = {"robust_standard_errors": self.with_robust_errors().standard_errors}
@@ -244,12 +218,10 @@ class TVARFit(StepFit[VectorForecast]):
 
     def equations(self) -> list[str | Equation]:
         data = self.design.data
-        conditions = regime_conditions(data.formula(self.delay), self._printed_thresholds(), _MOST_DIGITS)
         lines: list[str | Equation] = []
-        for j, regime in enumerate(self.regime_labels):
+        for j, title in enumerate(self._estimate.titles()):
             if self.regime_count > 1:
-                lines += [""] * bool(j)
-                lines.append(f"{regime.capitalize()} regime, {conditions[j]} ({self.regime_sizes[j]:,} rows)")
+                lines += ["", title] if lines else [title]
             labels = ["" if term == INTERCEPT else term for term in self.terms[j]]
             sigmas, correlations = Uncertainty.of(self.covariances[j])
             for name, estimates, errors, sigma in zip(
@@ -263,20 +235,6 @@ class TVARFit(StepFit[VectorForecast]):
             ]
             lines.append(f"Correlation of the noises: {'; '.join(found)}.")
         return lines
-
-    def _printed_thresholds(self) -> list[float]:
-        """Rounded so that each, typed in again, splits the rows in the same way."""
-        z = self._levels()
-
-        def printed(threshold: float) -> float:
-            for digits in range(_FEWEST_DIGITS, _MOST_DIGITS):
-                for rounding in (ROUND_HALF_EVEN, ROUND_CEILING):
-                    rounded = float(Context(digits, rounding).create_decimal(threshold))
-                    if np.sum(z <= rounded) == np.sum(z <= threshold):
-                        return rounded
-            return threshold
-
-        return list(map(printed, self.thresholds.tolist()))
 
     def _title(self) -> str:
         orders = ", ".join(map(str, self.orders))
@@ -303,38 +261,14 @@ class TVARFit(StepFit[VectorForecast]):
             lines.append("Standard errors treat the thresholds and orders as known.")
         return lines
 
-    def caveats(self) -> list[str]:
-        return [wording.NOT_BY_AIC] if self.regime_count > 1 else []
-
     def __repr__(self) -> str:
         thresholds = ", ".join(f"{r:.6g}" for r in self.thresholds)
         return f"<{type(self).__name__}: {self._title()}, thresholds [{thresholds}]>"
 
 
-def model_of(estimate: JointEstimate) -> TVAR:
-    data, choice, regimes = estimate.design.data, estimate.choice, range(len(estimate.groups))
-    return TVAR(
-        list(map(estimate.own_coefficients, regimes)),
-        choice.thresholds,
-        choice.delay if choice.thresholds else 1,
-        estimate.covariances,
-        data.switch.mix or data.names[data.switch.column],
-        names=data.names[: data.responses],
-        exog={
-            data.names[column]: [estimate.by_lag(j, range(column, column + 1))[:, :, 0] for j in regimes]
-            for column in data.exog_columns
-        },
-        threshold_weights=data.switch.weights,
-    )
-
-
 def _faults(estimate: JointEstimate) -> list[str]:
     design, search, choice = estimate.design, estimate.search, estimate.choice
-    found = [
-        f"In the {name} regime some regressors repeat others; their coefficients are 0."
-        for name, errors in zip(regime_names(len(estimate.groups)), estimate.errors)
-        if np.isnan(errors).any()
-    ]
+    found = estimate.repeats()
     if choice.met_singular:
         found.append("Some thresholds were passed over, since they leave a series without noise in a regime.")
     if search.thresholds is None and (estimate.sizes <= search.fewest_rows(len(design.rows))).any():

@@ -59,15 +59,15 @@ class TVECMFit(TVARFit):
             self.cautions, self.notes = (*self.cautions, _AT_EDGE), (_AT_EDGE, *self.notes)
 
     def linearity_test(
-        self, replicates: int = 1000, seed: Seed = 0, *, bootstrap: Literal["fixed", "signs"] = "fixed"
+        self, replicates: int = 1000, seed: Seed = 0, *, bootstrap: Literal["signs", "fixed"] = "signs"
     ) -> LinearityTest:
         """Hansen and Seo's robust sup-LM test of linear cointegration against two regimes.
 
         It uses the given beta, or else the linear model's. It cannot show that the series are cointegrated:
         ``cointegration_test`` asks that.
 
-        The ``bootstrap`` keeps the regressors ``"fixed"``, and multiplies each row of residuals by a normal draw, as
-        the authors do. That rejects somewhat too often in a few hundred rows. Random ``"signs"`` keep the level.
+        The ``bootstrap`` keeps the regressors, and gives each row of residuals a random sign. ``"fixed"`` multiplies
+        it by a normal draw instead, as the authors do. That rejects about twice too often in 200 rows.
         """
         count = whole(replicates, "replicates", 1, MAX_REPLICATES)
         one_of(bootstrap, "bootstrap", ["fixed", "signs"])
@@ -169,7 +169,10 @@ def fit_tvecm(
     others = problem.levels.width - 1
     given = None if beta is None else vector(beta, "beta")
     if given is not None and len(given) != others:
-        raise ValueError(f"beta needs a value for each series after the first: {others}, not {len(given)}.")
+        raise ValueError(
+            f"beta needs a value for each series after the first, as in w = first - beta × second. "
+            f"That makes {others} value(s), and {len(given)} were given."
+        )
     if given is None and others > 1 and regimes > 1:
         raise ValueError(
             f"beta can be searched for two series only. Give its {others} values, such as those of a fit with one regime."

@@ -3,8 +3,10 @@
 from dataclasses import asdict
 from functools import partial
 
+import numpy as np
+
 from ...seam.family import LEVEL, SEVERAL, Family, Outcome, Task
-from ...seam.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, Tests, conclude, linear_as_asked, settled
+from ...seam.verdict import Tests, conclude, first_replicates, linear_as_asked, settled
 from ...stepping.resampling import is_explosive
 from ..setar.data import collect
 from ..setar.plan import Plan
@@ -19,27 +21,29 @@ def analyse(task: Task) -> Outcome:
     request = task.request
     lags = request.order[0] if request.order else max(1, Plan().linear_order(collect(task.y), "bic") - 1)
     if not request.beta and task.y.shape[1] > 2 and request.regimes != 1:
-        raise ValueError("Beta can be searched for two series only. Give --beta; --regimes 1 estimates it.")
+        linear = ",".join(f"{beta:.6g}" for beta in np.ravel(fit_tvecm(task.y, lags, regimes=1).beta))
+        raise ValueError(
+            f"Beta can be searched for two series only. Give --beta={linear}, the linear model's, or your own."
+        )
     fit_to_series = partial(fit_tvecm, task.y, lags, request.beta, criterion=request.criterion or "logdet")
-    affordable = max(FEWEST_REPLICATES, int(_BOOTSTRAP_ROWS / len(task.y)))
+    affordable = int(_BOOTSTRAP_ROWS / len(task.y))
     task.announce("Searching beta and thresholds")
     fit = fit_to_series(regimes=request.regimes)
     if fit.model.regimes == 1:
         outcome = linear_as_asked(fit, request)
     else:
         task.announce("Testing linearity")
-        test = settled(
-            lambda count: fit.linearity_test(min(count, affordable), request.seed, bootstrap="signs"),
-            affordable,
-        )
+        test = settled(lambda count: fit.linearity_test(count, request.seed), affordable)
         explosive = is_explosive(fit.model, fit.sample)
         outcome = conclude(Tests(test, None), fit, fit_to_series(regimes=1), request, explosive)
+        if outcome.evidence != "threshold":
+            outcome.conclusion += " --regimes 1 gives the linear one."
     if not request.order:
         outcome.details.append(
             "BIC chose the lagged changes, at least one, for the linear model. --order sets them."
         )
     task.announce("Testing cointegration")
-    _add_cointegration(outcome, task, lags, min(affordable, USUAL_REPLICATES))
+    _add_cointegration(outcome, task, lags, first_replicates(affordable))
     return outcome
 
 
@@ -52,12 +56,12 @@ def _add_cointegration(outcome: Outcome, task: Task, lags: int, replicates: int)
         verdict, is_shown = f"Cointegration was not tested. {error}", False
     else:
         outcome.fields["cointegration_test"] = asdict(test)
-        outcome.details += str(test).splitlines()
+        outcome.details += ["", *str(test).splitlines(), ""]
         is_shown = test.p_value < LEVEL
         finding = "The series are cointegrated" if is_shown else "No cointegration was found"
-        verdict = f"{finding} (p = {test.p_value:.2g}, with a beta of the test's own)."
+        verdict = f"{finding} (p = {test.p_value:.2g})."
     if not is_shown:
-        verdict += " The rest takes it for granted, and may mean little."
+        verdict += " Consider --model tvar --transform difference. What follows takes it for granted, and may mean little."
         outcome.evidence = "mixed" if outcome.evidence == "threshold" else outcome.evidence
     outcome.conclusion = f"{verdict} {outcome.conclusion}"
 

@@ -9,6 +9,8 @@
 #     studies:
 #     - trust_command
 #     - trust_library
+#     - trust_family_tests
+#     - trust_family_intervals
 # ---
 
 # %% [markdown]
@@ -194,6 +196,46 @@ show(
 # %% [markdown]
 # None fails a right model too often. Petruccelli and Davies's check almost never fails, because the fit has used up
 # what it looks for. Passing it says little.
+#
+# ## Several series, and smooth transitions
+#
+# The same for the other families, with their default orders and delays, and 99 replicates in each bootstrap. The series are
+# in `threshold_ar/papers/family_studies.py`. The last row of each table has the effect that its tests look for.
+
+# %% tags=["hide-input"]
+rates = by_group(simulation("trust_family_tests"))
+captions = {
+    "vector": "Tests of a linear vector autoregression",
+    "smooth": "Tests against a smooth transition",
+    "cointegration": "Enders and Siklos's tests of no cointegration",
+    "adjustment": "Tests of linear adjustment (1,600 series for Hansen and Seo's)",
+}
+for group, caption in captions.items():
+    show(100 * rates[group], f"{caption}: per cent rejected at 5%.", digits=1)
+
+# %% [markdown]
+# With normal noise each test rejects 3% to 7% of the series that it should accept, with one exception. Hansen and Seo's own
+# bootstrap rejects 10%. Random signs mend that, at a cost in power, and are our default. Under GARCH noise the plain sup-LR,
+# Tsay's and Teräsvirta's tests reject far too often, so use the robust forms.
+#
+# The intervals are from 200 series of each kind, fitted with one lag. A rate near 90% then has a standard error of 2 points.
+
+# %% tags=["hide-input"]
+rates = by_group(simulation("trust_family_intervals"))
+show(
+    100 * rates["forecasts"],
+    "Per cent of future values inside 95% intervals.",
+    digits=1,
+)
+show(
+    100 * rates["responses"],
+    "Per cent of 90% bands that hold one series' mean response to the other.",
+    digits=1,
+)
+
+# %% [markdown]
+# Forecast intervals keep their level once they allow for estimation. The bands of a vector model hold 85% to 92%, and are
+# a little too narrow at the moment of the shock.
 #
 # ## What we learn
 #

@@ -17,9 +17,9 @@
 # Suppose that one morning the Jökulsá is higher than we predicted. What should we expect of both rivers over the next days,
 # and does the answer depend on whether it is freezing?
 #
-# **It does. In frost the surprise is small, and fades from the first day. In a thaw it is more than twice as large, and
-# grows for a day before it fades.** Part of it shows in the other river, though that does not mean that one feeds the
-# other.
+# **It does. In frost a surprise fades from the first day. In a thaw it grows for a day before it fades.** A typical
+# surprise is also more than twice as large in a thaw. Part of it shows in the other river, though that does not mean that
+# one feeds the other.
 #
 # [Tsay (1998)](../references.md#tsay-1998) studied these rivers with a model of this kind. Ours is smaller, and on a
 # log scale. [The guide to one river](02_river_flow.ipynb) introduces inputs.
@@ -196,6 +196,16 @@ show(
 # A shock cannot change the temperature, so here a negative one just mirrors a positive one. When the series set their own
 # regime, the sign and size matter: [the bond yields](08_bond_yields.ipynb) show that.
 #
+# ## Forecast both
+#
+# A forecast has a density for each river. It needs the weather of the days ahead. `fit.summary()` prints the equations with
+# their standard errors, and `ta.save_model(fit, "rivers.json")` keeps the model for later.
+
+# %%
+forecast = fit.forecast(3, exog=weather.loc["1974":])
+show(np.exp(forecast["jokulsa"].interval(0.95)), "95% intervals, in m³/s.", digits=1)
+
+# %% [markdown]
 # ## Test on 1974
 #
 # Each day we refit both models, and forecast the next day with its true weather.

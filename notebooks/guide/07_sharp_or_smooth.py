@@ -16,8 +16,8 @@
 # A threshold model says that the lynx obey one equation at 2,000 pelts and another at 2,100. Nature is seldom so
 # abrupt. We can let one equation give way to the other gradually. Do the data prefer that?
 #
-# **They cannot tell.** Both models find the change at about the same level, fit almost equally well, and forecast
-# almost alike. The speed of the change is the one thing that 114 years do not show.
+# **They cannot tell.** Both models put the change at about the same level, fit almost equally well, and forecast almost
+# alike. These 114 years say little about the speed of the change, and fix its level only roughly.
 
 # %% tags=["hide-input"]
 import warnings
@@ -41,13 +41,13 @@ from threshold_ar.plots import BLUE, GREY, VERMILION, legend_above
 # more lags.
 #
 # The *exponential* form has $G(z) = 1 - \exp(-\gamma\, (z - c)^2 / s^2)$. It treats high and low values alike, and the
-# middle differently. The exponential model of [the 1980 discussion](../tl1980d/00_overview.ipynb) is a case of it.
+# middle differently. Ozaki's exponential model, from [the 1980 discussion](../tl1980d/00_overview.ipynb) is a case of it.
 #
 # ## Test first
 #
 # If $b = 0$, then $\gamma$ and $c$ mean nothing, and the usual tests fail. Teräsvirta's test replaces $G$ by a cubic:
 # regress $y_t$ on $x_t$ and on the lags times $z$, $z^2$ and $z^3$, and test the new terms by $F$. The smallest p-value
-# picks the delay. If the squares matter most, the exponential form is suggested.
+# picks the delay, and is multiplied by the number tried. If the squares matter most, the exponential form is suggested.
 
 # %%
 y = np.log10(ta.load_dataset("lynx"))
@@ -106,6 +106,11 @@ right.set(xlabel="slope γ", ylabel="twice the log-likelihood lost")
 legend_above(fig)
 show(fig, "The two transitions, and how little the fit depends on the slope.")
 print(f"The limit allows every slope tried from {loss.index[loss < 3.84][0]:.1f} up.")
+by_location = np.array([min(rss(gamma, c) for gamma in gammas) for c in locations])
+allowed = locations[len(now) * np.log(by_location / fits["smooth"].ssr) < 3.84]
+print(
+    f"It allows locations from {allowed[0]:.2f} to the highest tried, {allowed[-1]:.2f}."
+)
 
 # %% [markdown]
 # The best slope is about 6, but a slope of 100, which is a jump in all but name, fits about as well. That is usual: only the
@@ -174,6 +179,6 @@ for name, fit in fits.items():
 #
 # ## What we learn
 #
-# - A smooth transition nests the threshold model, at the price of one more parameter.
-# - Its location is usually well estimated, and its slope is not.
+# - With one size of noise, a smooth transition includes the threshold model as a limit, for one more parameter.
+# - Its slope is poorly estimated. Its location can be less sure than its standard error suggests.
 # - Choose between them by what you believe of the mechanism. Fit and forecasts may not decide it.

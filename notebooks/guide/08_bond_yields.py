@@ -17,7 +17,7 @@
 # *cointegrated*. Is the gap between them always closed at the same pace, or only when it becomes extreme?
 #
 # **The gap does close. That it closes faster when short rates are well above long ones is plausible, but rests on 38
-# months, most of them from 1979 to 1981.** The tests for it are borderline.
+# months, most of them from 1979 to 1981.** The evidence for it is weak.
 #
 # The data are the monthly yields of US bonds of ten years and of one year, which
 # [Hansen and Seo (2002)](../references.md#hansen-and-seo-2002) used to introduce the method.
@@ -66,8 +66,9 @@ years = fit.regime.index.year[fit.regime == 0]
 late = ((years >= 1979) & (years <= 1981)).sum()
 print(f"Of its {len(years)} months, {late} are from 1979 to 1981.")
 print(f"beta = {fit.beta:.5f}, r = {fit.thresholds[0]:.5f}")
-estimates = fit.with_robust_errors().to_frame().xs("w[t-1]", level="term")
-show(estimates, "The adjustments α, with robust standard errors.", digits=3)
+table = fit.with_robust_errors().to_frame()
+estimates = table[table.index.isin(["intercept", "w[t-1]"], level="term")]
+show(estimates, "The intercepts, and the adjustments α. Errors are robust.", digits=3)
 
 # %% [markdown]
 # Given $\beta$ and $r$, each regime is an ordinary regression.
@@ -81,11 +82,15 @@ by_hand = np.linalg.lstsq(X, changes[low])[0].T
 print("The same as the library's:", np.allclose(by_hand, fit.coefficients[0]))
 
 # %% [markdown]
-# In the lower regime the short yield falls fast. In the upper one, neither yield clearly answers the gap.
+# In the lower regime the short yield answers the gap strongly. With the intercept, it tends to fall once the gap is below
+# about −1, and to rise nearer the threshold.
+# In the upper one, neither yield clearly answers the gap.
 #
 # ## Two tests, with two null hypotheses
 #
-# First: are the yields tied at all? [Enders and Siklos's (2001)](../references.md#enders-and-siklos-2001) test
+# Both tests take for granted that each series wanders, so look at them first.
+#
+# Are the yields tied at all? [Enders and Siklos's (2001)](../references.md#enders-and-siklos-2001) test
 # regresses one on the other, and asks whether the residual is pulled back, from above or below. Its null hypothesis is
 # *no cointegration*.
 
@@ -96,7 +101,7 @@ print(ta.cointegration_test(yields, seed=SEED))
 # They are tied. Its last line also finds the pull lopsided, but that assumes a constant variance, and these yields were far
 # stormier around 1980 than before.
 #
-# Second: *given* that they are tied, are there two regimes? Hansen and Seo's test allows for a changing variance. Its null
+# Then: *given* that they are tied, are there two regimes? Hansen and Seo's test allows for a changing variance. Its null
 # hypothesis is *linear cointegration*. We try it with more lags too, and on the years before the storm.
 
 # %%
@@ -111,7 +116,7 @@ def p_value(sample, lags, bootstrap):
 p_values = {
     (name, bootstrap): {lags: p_value(sample, lags, bootstrap) for lags in (1, 2, 3)}
     for name, sample in samples.items()
-    for bootstrap in ("fixed", "signs")
+    for bootstrap in ("signs", "fixed")
 }
 
 # %% tags=["hide-input"]
@@ -119,10 +124,10 @@ table = pd.DataFrame(p_values).rename_axis("lagged changes").T
 show(table, "P-values of Hansen and Seo's test.", digits=3)
 
 # %% [markdown]
-# Their own bootstrap is `"fixed"`. It rejects a little too often, and
-# [random signs keep the level better](05_how_far_to_trust_it.ipynb#several-series-and-smooth-transitions).
-# On the whole sample the evidence is near the 5% line, on one side or the other according to the lags. The shorter
-# sample has fewer extreme gaps to learn from, so its larger p-values do not show that the model is wrong.
+# The authors' own bootstrap, `"fixed"`, is near the 5% line or below it. But it rejects too often, where
+# [random signs keep the level](05_how_far_to_trust_it.ipynb#several-series-and-smooth-transitions). With those, the whole
+# sample passes 5% only at two lags. At one lag, which is our model, p is 0.09. The shorter sample has fewer extreme gaps
+# to learn from, and the test is weak, so none of this shows that the model is wrong.
 #
 # ## The sign of a shock
 #
@@ -149,4 +154,5 @@ show(
 #
 # - Test for cointegration first, and for a threshold second. The two tests have different null hypotheses.
 # - A small regime may be a single episode. Look at when it occurs.
+# - `fit.model`, like a saved fit, is the model of the levels. With three series or more, give `beta`.
 # - Report the test at more than one choice of lags.

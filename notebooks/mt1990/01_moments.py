@@ -308,7 +308,8 @@ for source, m2 in {"printed": row["m2"], "recomputed": moments[20]["m2"]}.items(
 # ## How the scales were chosen
 #
 # Seven rows have errors large enough to identify their scale. For each we try a list of round scales. The best gives
-# the row's cells far better than the next, and than the converged values do. Elsewhere we use a plain default.
+# the row's cells far better than the next, and than the converged values do. For the other rows with visible errors we
+# tried a few scales. The rest use a default.
 
 # %% tags=["hide-input"]
 searches = mt1990.scale_searches(TOLERANCE)
@@ -320,8 +321,8 @@ show(
 
 # %% [markdown]
 # That matters, because [our rule for agreement](../../docs/verdicts.md) passes a gap of 1.5 units in the last digit, or
-# of 0.1% unless we think the cell misprinted. The second is wider than the errors that these tables exist to show, and
-# would pass most cells on any good grid.
+# of 0.1% unless we think the cell misprinted. The second is wider than nearly all the errors that these tables exist to
+# show, and would pass most cells on any good grid.
 #
 # ## What we learn
 #

@@ -97,8 +97,8 @@ show(
 # The bend in the lag plot suggests two straight lines. The later test of [Hansen (1996)](../references.md#hansen-1996)
 # compares one autoregression with the best pair, and allows for the search over thresholds and delays. It rejects
 # linearity at short and long orders alike. The usual check of a linear fit, Ljung and Box's on the autocorrelation of
-# its residuals, notices nothing. Nor do the other general checks below, even that of Petruccelli and Davies, which
-# looks for a threshold in another way.
+# its residuals, notices nothing. Nor do four of the other five checks below, even that of Petruccelli and Davies, which
+# looks for a threshold in another way. Only the ARCH check, for runs of large errors, rejects.
 
 # %%
 for order in (2, 7, 11):
@@ -427,7 +427,8 @@ show(
 )
 
 # %% [markdown]
-# Nothing here speaks clearly against the model. But the linear model passed the same checks, so they say little for it.
+# Nothing here speaks clearly against the model. But the linear model passed all of these checks except ARCH, so
+# they say little for it.
 #
 # ## Gain spectra
 #

@@ -145,11 +145,11 @@ show(
 )
 
 # %% [markdown]
-# The gain here is within chance, which says nothing against the paper. Snowmelt drives this river as much as rain does,
-# and this model does not see the temperature. The [guide](../guide/02_river_flow.ipynb) lets it.
+# The gain here is within chance, which says nothing against the paper. Snowmelt probably drives this river too,
+# and this model does not see the temperature. The [guide](../guide/02_river_flow.ipynb) adds it, for another river.
 #
 # ## What we learn
 #
 # - The threshold variable need not be the series itself. It should be whatever switches the physics.
-# - Regimes can differ in their noise as much as in their mean: here by a factor of 14 in variance.
+# - Regimes can differ in their noise as much as in their mean: in the printed Kanna model, by a factor of 14 in variance.
 # - Without the data, a printed model can be checked for coherence, but its forecasts cannot.

@@ -361,12 +361,21 @@ fit = quiet_fit(y, order=2)  # ta.fit_ctar, with its warnings kept as notes
 of_print = 2 * (models["a"].loglik(y) - fit.linear_loglik)
 print(f"Gain in -2 ln L: {gain(fit):.0f}. For the printed model (a): {of_print:.0f}.")
 
+
 # %% tags=["hide-input"]
-show_model(
-    fit.model,
-    "Exact maximum likelihood. The lower regime rests on few years, and its "
-    "coefficients are poorly determined.",
-    decimals=1,
+def with_its_error(estimate, error):
+    """To the error's first digit. Later ones say nothing, and vary by processor."""
+    places = -int(np.floor(np.log10(error)))
+    return f"{round(estimate, places):g} ± {round(error, places):g}"
+
+
+found = fit.to_frame().drop("threshold")
+cells = [with_its_error(*row) for row in found.to_numpy()]
+regimes = [f"X ≤ {fit.threshold:.1f}", f"X > {fit.threshold:.1f}"]
+show(
+    pd.DataFrame(np.reshape(cells, (2, 4)), regimes, ["a₁", "a₂", "b", "σ"]),
+    "Exact maximum likelihood, with standard errors that take the threshold as known. "
+    "The lower regime rests on few years, and its coefficients are poorly determined.",
 )
 null = simulation("sunspot_linear_gains")["normal"]
 fig, (left, right) = figure(1, 2, height=2.8)

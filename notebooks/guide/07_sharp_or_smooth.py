@@ -109,7 +109,8 @@ print(f"The limit allows every slope tried from {loss.index[loss < 3.84][0]:.1f}
 by_location = np.array([min(rss(gamma, c) for gamma in gammas) for c in locations])
 allowed = locations[len(now) * np.log(by_location / fits["smooth"].ssr) < 3.84]
 print(
-    f"It allows locations from {allowed[0]:.2f} to the highest tried, {allowed[-1]:.2f}."
+    f"It allows locations from {allowed[0]:.2f} "
+    f"to the highest tried, {allowed[-1]:.2f}."
 )
 
 # %% [markdown]

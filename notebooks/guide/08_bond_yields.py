@@ -90,7 +90,7 @@ print("The same as the library's:", np.allclose(by_hand, fit.coefficients[0]))
 #
 # Both tests take for granted that each series wanders, so look at them first.
 #
-# Are the yields tied at all? [Enders and Siklos's (2001)](../references.md#enders-and-siklos-2001) test
+# Are the yields tied at all? The test of [Enders and Siklos (2001)](../references.md#enders-and-siklos-2001)
 # regresses one on the other, and asks whether the residual is pulled back, from above or below. Its null hypothesis is
 # *no cointegration*.
 

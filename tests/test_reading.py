@@ -180,3 +180,9 @@ def test_options_that_would_misread_a_file_are_refused(layout, message):
 def test_a_year_and_a_quarter_may_be_written_as_decimals():
     y = table_from(["year,quarter,y", *(f"{1959 + k // 4}.0,{1 + k % 4}.0,{k % 7}.5" for k in range(20))]).y
     assert y.index.equals(pd.period_range("1959Q1", periods=20, freq="Q"))
+
+
+@pytest.mark.parametrize(("header", "column"), [("", "column 2"), ("year,flow\n", "column flow")])
+def test_a_message_names_a_column_once_with_or_without_a_header(header, column):
+    with pytest.raises(ValueError, match=f"has 'inf' in {column},"):
+        read(header + "\n".join(ROWS).replace("30.0", "inf"))

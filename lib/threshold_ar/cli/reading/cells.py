@@ -66,6 +66,11 @@ def texts(cells: Iterable[object], may_be_padded: bool = True) -> Texts:
     return np.strings.strip(array, PADDING) if may_be_padded else array
 
 
+def the_column(name: object) -> str:
+    """For a message. A column with no header is already called "column 3"."""
+    return str(name) if re.fullmatch(r"column \d+", str(name)) else f"column {name}"
+
+
 def too_many(what: str) -> ValueError:
     limit, fix = {
         "rows": (MAX_ROWS, "Keep a part of it, or aggregate it"),

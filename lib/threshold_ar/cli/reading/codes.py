@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from .cells import the_column
+
 KEEP = "none"  # as a mark for missing values: take no number for one
 _NINES = [
     (10**digits - 1) / 10**decimals for digits in range(2, 11) for decimals in range(min(digits - 1, 5))
@@ -26,7 +28,7 @@ def without_codes(values: pd.Series, notes: list[str]) -> pd.Series:
     if plain.nunique() < 2:
         return values
     for code, count in values[suspects].value_counts().sort_index().items():
-        written = f"In column {values.name}, {code:.10g} ({count:,} of the values)"
+        written = f"In {the_column(values.name)}, {code:.10g} ({count:,} of the values)"
         if _is_code(code, count, values, plain):
             notes.append(f"{written} was taken to mark a missing value. --na {KEEP} keeps it.")
             values = values.mask(values == code)

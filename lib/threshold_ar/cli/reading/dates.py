@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.timeline import find_spacing, periods
-from .cells import MONTH, Cells, is_time
+from .cells import MONTH, Cells, is_time, the_column
 from .parts import month_number
 
 CLOCK = re.compile(
@@ -83,7 +83,7 @@ def _day_and_month(cells: pd.Series, fields: pd.DataFrame, name: str, order: str
     if scores["dmy"] == scores["mdy"] > 0 and not is_dotted and not readings["dmy"].equals(readings["mdy"]):
         row = (readings["dmy"] != readings["mdy"]).argmax()
         raise ValueError(
-            f"In column {name}, {cells.iloc[row]!r} (line {cells.index[row]}) may have the day or the month first. "
+            f"In {the_column(name)}, {cells.iloc[row]!r} (line {cells.index[row]}) may have the day or the month first. "
             "Say which with --date-order dmy or --date-order mdy."
         )
     return readings[best] if scores[best] else min(readings.values(), key=lambda index: index.isna().sum())
@@ -157,7 +157,7 @@ def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.Ind
     if index.hasnans:
         row = index.isna().argmax()
         raise ValueError(
-            f"Line {cells.index[row]} has {cells.iloc[row][:40]!r} in column {name}, which is not a date like the "
+            f"Line {cells.index[row]} has {cells.iloc[row][:40]!r} in {the_column(name)}, which is not a date like the "
             f"others. Correct it, {'check --date-order, ' if order else ''}or choose another column with --time."
         )
     return _whole_days(index, name, notes)
@@ -193,7 +193,7 @@ def _iso_dates(cells: pd.Series, notes: list[str]) -> pd.Index:
         return local
     if (local - universal).nunique() == 1:
         return local
-    notes.append(f"The clocks change within column {cells.name}, so its times are shown in UTC.")
+    notes.append(f"The clocks change within {the_column(cells.name)}, so its times are shown in UTC.")
     return universal
 
 
@@ -211,6 +211,6 @@ def _whole_days(index: pd.DatetimeIndex, name: str, notes: list[str]) -> pd.Inde
     if days.nunique() < index.nunique():
         return index
     notes.append(
-        f"The times in column {name} move by an hour with the clocks, so each was taken as the nearest date."
+        f"The times in {the_column(name)} move by an hour with the clocks, so each was taken as the nearest date."
     )
     return days

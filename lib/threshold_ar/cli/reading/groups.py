@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.timeline import find_spacing
-from .cells import Cells, texts
+from .cells import Cells, texts, the_column
 from .names import find, matching, some
 
 EVERY = "*"  # as a value of --where: these rows do belong together
@@ -57,7 +57,7 @@ def selected(cells: Cells, where: Sequence[str]) -> Cells:
         matches = next((labels[way] for way in ways if way.any()), None)
         if matches is None:
             raise ValueError(
-                f"No row has {value!r} in column {column.name}. It has: {some(labels.tolist())}."
+                f"No row has {value!r} in {the_column(column.name)}. It has: {some(labels.tolist())}."
             )
         cells = cells.rows(column.isin(matches).to_numpy())
     return cells
@@ -108,12 +108,15 @@ def refuse_repeats(cells: Cells, index: pd.Index, time_name: str, others: Sequen
         for count in (1, 2, 3):
             for columns in combinations(list(labels)[:_VALUES_LISTED], count):
                 if not pd.concat([times, *(labels[k] for k in columns)], axis=1).duplicated().any():
-                    cause = f"Times repeat in column {time_name}. If that is the right --time, the file holds several series"
+                    cause = (
+                        f"Times repeat in {the_column(time_name)}. "
+                        "If that is the right --time, the file holds several series"
+                    )
                     raise choice_needed(cause, cells, columns)
     repeated = index[index.duplicated()][0]
     lines = cells.lines[index == repeated]
     raise ValueError(
-        f"Lines {lines[0]} and {lines[1]} have the same time, {repeated}, in column {time_name}. Keep one row "
+        f"Lines {lines[0]} and {lines[1]} have the same time, {repeated}, in {the_column(time_name)}. Keep one row "
         "for each time, or choose another column with --time. If the rows are one series, in order and equally "
         "spaced, give --time none."
     )

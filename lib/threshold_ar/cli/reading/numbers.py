@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Floats
-from .cells import FLAG, Cells, is_missing, is_uncomputed
+from .cells import FLAG, Cells, is_missing, is_uncomputed, the_column
 
 _JUDGED = 50_000  # cells, from which the decimal mark is told
 _LETTERS = re.compile(r"[A-Za-z*†‡]")
@@ -43,7 +43,7 @@ def _decimal_mark(cells: pd.Series, name: str, separator: str) -> str:
     if len(commas) or (len(dots) and plain.median() > 3 * pd.to_numeric(dots).abs().median()):
         example = commas if len(commas) else dots
         raise ValueError(
-            f"In column {name}, {example.iloc[0]!r} (line {example.index[0]}) may have decimals or thousands. "
+            f"In {the_column(name)}, {example.iloc[0]!r} (line {example.index[0]}) may have decimals or thousands. "
             "Give the decimal mark with --decimal . or --decimal ,"
         )
     return "."
@@ -81,7 +81,7 @@ def parse_numbers(cells: pd.Series, notation: Notation, notes: list[str]) -> pd.
 
 def _may_be_thousands(numbers: Floats) -> bool:
     """As in 850, 920, 1.040: the numbers with a point are far smaller than those without."""
-    sizes, is_whole = np.abs(numbers), numbers % 1 == 0
+    sizes, is_whole = np.abs(numbers), numbers == np.floor(numbers)
     return bool(
         is_whole.any() and not is_whole.all() and np.median(sizes[is_whole]) > 3 * np.median(sizes[~is_whole])
     )
@@ -95,7 +95,7 @@ def _written_numbers(cells: pd.Series, notation: Notation, notes: list[str]) -> 
     if _LETTERS.search(text) and (flags := re.search(rf"^.*{FLAG}", text, re.M)):
         text, count = re.subn(FLAG, "", text, flags=re.M)
         notes.append(
-            f"In column {cells.name}, values with a flag, such as {flags[0]!r}, were read without it: {count:,}."
+            f"In {the_column(cells.name)}, values with a flag, such as {flags[0]!r}, were read without it: {count:,}."
         )
     text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS)
     if not _PLAIN.fullmatch(text):
@@ -124,4 +124,4 @@ def _not_a_number(cell: str, line: int, name: str) -> ValueError:
         cause = "a bound and not a value. Replace it by a number, or name it with --na to take it as missing"
     else:
         cause = "not a finite number. Correct it or, if it marks a missing value, name it with --na"
-    return ValueError(f"Line {line} has {cell[:40]!r} in column {name}, which is {cause}.")
+    return ValueError(f"Line {line} has {cell[:40]!r} in {the_column(name)}, which is {cause}.")

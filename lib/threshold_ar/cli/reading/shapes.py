@@ -5,7 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .cells import Cells, is_missing, is_time, looks_like_data, texts, without_flag, without_time_mark
+from .cells import (
+    Cells,
+    is_missing,
+    is_time,
+    looks_like_data,
+    texts,
+    the_column,
+    without_flag,
+    without_time_mark,
+)
 from .groups import choice_needed, selected
 from .names import TIME_NAME, matching
 from .parts import month_number, quarter_number
@@ -156,7 +165,7 @@ def without_thirteenth_months(cells: Cells, notes: list[str]) -> Cells:
             is_year = cells.columns[k] == "M13"
             if is_year.any() and not is_year.all():
                 notes.append(
-                    f"Rows with M13 in column {cells.name(k)} were taken for whole years, and left out."
+                    f"Rows with M13 in {the_column(cells.name(k))} were taken for whole years, and left out."
                 )
                 return cells.rows(~is_year)
     return cells

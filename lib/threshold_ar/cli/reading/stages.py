@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.timeline import find_spacing
 from . import body, codes, groups, names, shapes
-from .cells import Cells, Grid, is_uncomputed
+from .cells import Cells, Grid, is_uncomputed, the_column
 from .dates import finest_rows
 from .numbers import Notation, column_numbers
 from .sources import read_grid
@@ -216,7 +216,7 @@ def _point_out_errors(cells: Cells, column: int, free: list[int], y: pd.Series, 
 def _checked_errors(errors: pd.Series, y: pd.Series, cells: Cells) -> pd.Series:
     if (bad := (y.notna() & ~(errors >= 0)).to_numpy()).any():
         raise ValueError(
-            f"Line {cells.lines[np.argmax(bad)]} has a value, but its error in column {errors.name} is missing or negative. "
-            "--error needs a standard deviation for every value."
+            f"Line {cells.lines[np.argmax(bad)]} has a value, but its error in {the_column(errors.name)} is "
+            "missing or negative. --error needs a standard deviation for every value."
         )
     return errors.fillna(0.0)

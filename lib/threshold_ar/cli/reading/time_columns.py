@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.timeline import find_spacing, periods
 from ...core.types import Integers
-from .cells import TIME_MARK, Cells, is_missing
+from .cells import TIME_MARK, Cells, is_missing, the_column
 from .dates import CLOCK, parse_dates
 from .names import TIME_NAME
 from .numbers import Notation, parse_numbers
@@ -233,7 +233,7 @@ def _split_years(index: pd.Index, name: str, notes: list[str]) -> pd.Index:
         is_whole = np.allclose(joined, np.rint(joined), rtol=0, atol=1e-4)
         has_years = _YEAR.lowest <= years.min() < years.max() <= _YEAR.highest
         if is_whole and has_years and parts.min() == 1 and part.fullest <= parts.max() <= part.highest:
-            notes.append(f"In column {name}, {index[0]} was read as a year and its {part.word}.")
+            notes.append(f"In {the_column(name)}, {index[0]} was read as a year and its {part.word}.")
             return _year_with(pd.Index(years), parts, part)
     return index
 
@@ -249,7 +249,7 @@ def _year_with(years: pd.Index, numbers: Integers, part: _Part) -> pd.Index:
 def _require_filled(text: pd.Series) -> None:
     if (absent := text.map(is_missing).to_numpy(dtype=bool)).any():
         raise ValueError(
-            f"Line {text.index[absent.argmax()]} has no time in column {text.name}. Fill it in, or remove the line."
+            f"Line {text.index[absent.argmax()]} has no time in {the_column(text.name)}. Fill it in, or remove the line."
         ) from None
 
 

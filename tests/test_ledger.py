@@ -81,6 +81,19 @@ def test_verify_drills_down(terms, shown):
     assert result.returncode == 0 and shown in result.stdout
 
 
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        (["tl1980", "mt1990"], "Nothing under 'tl1980' belongs to 'mt1990'"),
+        (["tl1980", "Exhibit 8"], "Nothing under 'tl1980' belongs to 'Exhibit 8'"),
+        (["tl1980", "mt199"], "No printed number belongs to 'mt199'. Try: mt1990"),
+    ],
+)
+def test_a_term_that_is_known_elsewhere_is_not_called_unknown(terms, message):
+    result = command("verify", *terms)
+    assert result.returncode == 2 and message in result.stderr
+
+
 def test_an_unknown_term_gets_suggestions_and_no_traceback():
     result = command("verify", "tl198")
     assert result.returncode == 2 and "Try: tl1980" in result.stderr and "Traceback" not in result.stderr

@@ -1,14 +1,15 @@
 """``threshold-ar verify``."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 from ..core.home import home, is_compendium
 
+_Record = TypeVar("_Record")
 _JSON_FIELDS = ("id", "paper", "exhibit", "printed", "value", "se", "verdict", "finding", "basis")
 _CLAIM_FIELDS = ("id", "paper", "claim", "verdict", "reason", "notebook", "section", "where")
 
@@ -47,16 +48,13 @@ def verify(
     root = folder or home()
     claims = read_claims(root)
     if claims_only:
-        for term in what or ():
-            claims = claims_view.select(claims, term)
+        claims = _narrowed(claims, what or [], claims_view.select)
         if as_json:
             _print_json(claims, _CLAIM_FIELDS)
         else:
             claims_view.print_claims(claims, in_full=True)
         raise typer.Exit(claims_view.report_problems(claims, root))
-    entries = read_ledger(root)
-    for term in what or ():
-        entries = view.select(entries, term)
+    entries = _narrowed(read_ledger(root), what or [], view.select)
     claims = [claim for claim in claims if all(term.lower() == claim.paper for term in what or ())]
     if as_json:
         _print_json(entries, _JSON_FIELDS)
@@ -74,6 +72,22 @@ def verify(
         view.print_numbers(entries)
         view.print_findings(entries, in_full=True)
     raise typer.Exit(max(view.report_problems(entries), claims_view.report_problems(claims, root)))
+
+
+def _narrowed(
+    records: list[_Record], terms: Sequence[str], select: Callable[[list[_Record], str], list[_Record]]
+) -> list[_Record]:
+    found = records
+    for position, term in enumerate(terms):
+        try:
+            found = select(found, term)
+        except ValueError:
+            select(records, term)  # a term that is known nowhere gets its own message
+            earlier = " and ".join(map(repr, terms[:position]))
+            raise ValueError(
+                f"Nothing under {earlier} belongs to {term!r}. Terms narrow each other, so ask for it alone."
+            ) from None
+    return found
 
 
 def _print_json(records: Sequence[object], fields: Sequence[str]) -> None:

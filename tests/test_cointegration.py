@@ -48,6 +48,16 @@ def test_the_model_in_levels_has_the_residuals_of_the_regression_in_changes(lags
         assert_allclose(fit.adjustment[j], slopes[1])
 
 
+@pytest.mark.parametrize("momentum", [False, True])
+@pytest.mark.parametrize("y", [YIELDS, PRICES], ids=["yields", "prices"])
+def test_the_printed_threshold_splits_the_rows_as_the_test_does(y, momentum):
+    test = ta.cointegration_test(y, momentum=momentum, replicates=19)
+    printed = re.search(r"at or below (\S+),", str(test))[1]
+    again = ta.cointegration_test(y, momentum=momentum, threshold=float(printed), replicates=19)
+    assert again.regime_sizes == test.regime_sizes
+    assert len(printed.lstrip("-0.").replace(".", "")) <= 6
+
+
 def test_the_printed_threshold_splits_the_rows_as_the_fit_does():
     fit = ta.fit_tvecm(YIELDS, beta=0.984)
     printed = float(re.search(r"w\[t-1\] <= (\S+)", fit.summary())[1])

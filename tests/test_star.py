@@ -136,3 +136,4 @@ def test_the_delay_is_found_when_the_p_values_underflow(method):
     y = ta.SETAR([[1, 0.7], [-1, 0.7]], [0], delay=3, sigma=0.4).simulate(8000, seed=1)
     test = ta.linearity_test(y, 1, [1, 2, 3, 4], method=method)
     assert (test.p_value, test.delay) == (0, 3)
+    assert ", p < 1e-300" in str(test)

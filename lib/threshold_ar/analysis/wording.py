@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..core.text import listed, where
+from ..core.text import listed, p_equals, where
 from ..core.timeline import Timeline, elapsed
 from ..core.types import Labelled
 from ..seam.family import SEVERAL, Family, Outcome, Request
@@ -68,7 +68,9 @@ def doubts(fit: Fit, screening: Screening, y: Labelled, has_forecast: bool) -> l
     found = []
     for label, row in checks[checks["p-value"] < _FAILED_CHECK].iterrows():
         whose, test = (f" of {label[0]}", label[1]) if isinstance(label, tuple) else ("", label)
-        found.append(f"The residuals{whose} show {row['looks for']} ({test} test, p = {row['p-value']:.1g}).")
+        found.append(
+            f"The residuals{whose} show {row['looks for']} ({test} test, {p_equals(row['p-value'], 1)})."
+        )
     lowest = y.min(axis=None)
     if screening.transform is None and lowest >= 0 and np.max(screening.y.skew()) > _SKEWED:
         found.append(

@@ -2,11 +2,17 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .types import Floats
+
+_FEWEST_DIGITS, MOST_DIGITS = 6, 15  # of a printed threshold
+_LEAST_P_VALUE = 1e-300  # a little below it, a tail area underflows to zero
 _LABELS_SHOWN = 5
 _LINE = 110  # characters
 
@@ -30,10 +36,25 @@ def regime_names(count: int) -> list[str]:
     return names.get(count, [f"no. {j + 1}" for j in range(count)])
 
 
+def printed_threshold(threshold: float, z: Floats) -> float:
+    """Rounded so that, typed in again, it splits the values of ``z`` in the same way."""
+    for digits in range(_FEWEST_DIGITS, MOST_DIGITS):
+        for rounding in (ROUND_HALF_EVEN, ROUND_CEILING):
+            rounded = float(Context(digits, rounding).create_decimal(float(threshold)))
+            if np.sum(z <= rounded) == np.sum(z <= threshold):
+                return rounded
+    return threshold
+
+
 def regime_conditions(variable: str, thresholds: Iterable[float], digits: int = 6) -> list[str]:
     cuts = [f"{r:.{digits}g}" for r in thresholds]
     inner = [f"{low} < {variable} <= {high}" for low, high in zip(cuts, cuts[1:])]
     return [f"{variable} <= {cuts[0]}", *inner, f"{variable} > {cuts[-1]}"] if cuts else ["always"]
+
+
+def p_equals(p_value: float, digits: int) -> str:
+    """As in "p = 0.03", but never "p = 0"."""
+    return f"p < {_LEAST_P_VALUE}" if p_value < _LEAST_P_VALUE else f"p = {p_value:.{digits}g}"
 
 
 def lag_label(name: str, lag: int) -> str:

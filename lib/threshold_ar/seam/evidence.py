@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..core.text import p_equals
+
 
 @dataclass(frozen=True)
 class LinearityTest:
@@ -19,7 +21,5 @@ class LinearityTest:
     null: str = ""
 
     def __str__(self) -> str:
-        result = (
-            f"{self.method}, at order {self.order}: statistic {self.statistic:.4g}, p = {self.p_value:.3g}"
-        )
+        result = f"{self.method}, at order {self.order}: statistic {self.statistic:.4g}, {p_equals(self.p_value, 3)}"
         return f"{result}\nNull hypothesis: {self.null}." if self.null else result

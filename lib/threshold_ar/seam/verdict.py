@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.text import p_equals
 from .evidence import LinearityTest
 from .family import LEVEL, Evidence, Outcome, Request
 from .fit import Fit
@@ -27,13 +28,13 @@ class Tests(NamedTuple):
         return "threshold" if all(rejections) else "mixed" if any(rejections) else "none"
 
     def __str__(self) -> str:
-        robust = f"; robust p = {_shown(self.robust.p_value)}" if self.robust else ""
-        return f"p = {_shown(self.classical.p_value)}{robust}"
+        robust = f"; robust {_shown(self.robust.p_value)}" if self.robust else ""
+        return _shown(self.classical.p_value) + robust
 
 
 def _shown(p_value: float) -> str:
     """With a third digit where two would put it on the line."""
-    return f"{p_value:.2g}" if float(f"{p_value:.2g}") != LEVEL else f"{p_value:.4f}"
+    return p_equals(p_value, 2) if float(f"{p_value:.2g}") != LEVEL else f"p = {p_value:.4f}"
 
 
 def first_replicates(affordable: int) -> int:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.text import p_equals
 from ...seam.evidence import LinearityTest
 from ...seam.family import LEVEL, Family, Outcome, Task
 from .fit import fit_car
@@ -18,10 +19,13 @@ def analyse(task: Task) -> Outcome:
         statistic, p_value, "Petruccelli and Davies's test on the innovations", fit.model.order, 1
     )
     if np.isnan(p_value) or p_value >= LEVEL:
-        conclusion = f"A linear model is enough for these data: its errors show no link to the level (p = {p_value:.2g})."
+        conclusion = (
+            "A linear model is enough for these data: "
+            f"its errors show no link to the level ({p_equals(p_value, 2)})."
+        )
         return Outcome(conclusion=conclusion, evidence="none", fit=fit, preferred=fit, linear=fit, test=test)
     conclusion = (
-        f"The evidence for a threshold is mixed. The linear model's errors depend on the level (p = {p_value:.2g}), "
+        f"The evidence for a threshold is mixed. The linear model's errors depend on the level ({p_equals(p_value, 2)}), "
         "but a trend, outliers or noisy readings can do that too. --model ctar fits one."
     )
     return Outcome(conclusion=conclusion, evidence="mixed", fit=fit, preferred=fit, linear=fit, test=test)

@@ -1,13 +1,12 @@
 """What the threshold fits of one series and of several have in common."""
 
 from abc import abstractmethod
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 
 import numpy as np
 
 from ...core.checks import frozen
 from ...core.series import named_columns
-from ...core.text import lag_label, regime_conditions, regime_names
+from ...core.text import MOST_DIGITS, lag_label, printed_threshold, regime_conditions, regime_names
 from ...core.types import Floats, Integers, Seed, SeriesLike, TableLike
 from ...diagnostics import Fitted
 from ...errors import DataWarning, warn
@@ -21,7 +20,6 @@ _NOT_BY_AIC = (
     "and favour one even in pure noise. A test of linearity can."
 )
 _LEAST_SLACK = 1e-8  # for a row that a coefficient fits exactly
-_FEWEST_DIGITS, _MOST_DIGITS = 6, 15  # of a printed threshold
 
 
 class Regimes:
@@ -50,22 +48,13 @@ class Regimes:
 
     def titles(self) -> list[str]:
         """Each regime's name, condition and size."""
-        printed = map(self._printed, self.choice.thresholds)
-        conditions = regime_conditions(self.design.data.formula(self.choice.delay), printed, _MOST_DIGITS)
+        z = self.design.z(self.choice.delay)
+        printed = [printed_threshold(threshold, z) for threshold in self.choice.thresholds]
+        conditions = regime_conditions(self.design.data.formula(self.choice.delay), printed, MOST_DIGITS)
         return [
             f"{name.capitalize()} regime, {condition} ({len(rows):,} rows)"
             for name, condition, rows in zip(regime_names(len(self.groups)), conditions, self.groups)
         ]
-
-    def _printed(self, threshold: float) -> float:
-        """Rounded so that, typed in again, it splits the rows in the same way."""
-        z = self.design.z(self.choice.delay)
-        for digits in range(_FEWEST_DIGITS, _MOST_DIGITS):
-            for rounding in (ROUND_HALF_EVEN, ROUND_CEILING):
-                rounded = float(Context(digits, rounding).create_decimal(float(threshold)))
-                if np.sum(z <= rounded) == np.sum(z <= threshold):
-                    return rounded
-        return threshold
 
 
 def leverage_slack(basis: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Enders and Siklos's test of no cointegration, against an adjustment that may differ by regime."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ...core.checks import MAX_LAG, MAX_REPLICATES, frozen, trim_share, vector, whole
 from ...core.projection import unexplained
 from ...core.sample import Sample
-from ...core.text import where
+from ...core.text import printed_threshold, where
 from ...core.types import Floats, Integers, Seed, TableLike
 from ...errors import DataWarning, warn
 from ...stepping.differences import summed
@@ -56,6 +56,7 @@ class CointegrationTest:
     t_max: float
     f_symmetry: float
     symmetry_p_value: float
+    _printed_threshold: float = field(repr=False)
 
     def __str__(self) -> str:
         lower, upper = (f"{rho:.3g} (t = {t:.2f})" for rho, t in zip(self.rho, self.t_values))
@@ -64,7 +65,7 @@ class CointegrationTest:
                 f"{self.method}: Φ = {self.statistic:.4g}, p = {self.p_value:.3g}",
                 f"Null hypothesis: {self.null}.",
                 f"u is the first series' residual on the others, with slopes {self.long_run[1:].round(4).tolist()}.",
-                f"Its adjustment: {lower} at or below {self.threshold:.10g}, and {upper} above.",
+                f"Its adjustment: {lower} at or below {self._printed_threshold}, and {upper} above.",
                 f"That the two are equal, given cointegration: F = {self.f_symmetry:.4g}, p = {self.symmetry_p_value:.3g}",
             ]
         )
@@ -269,6 +270,7 @@ def cointegration_test(
         t_max=float(found.t_values.max()),
         f_symmetry=found.f_symmetry,
         symmetry_p_value=Bootstrap(found.f_symmetry, symmetries).p_value,
+        _printed_threshold=printed_threshold(found.threshold, regression.z(u)),
     )
 
 

@@ -118,7 +118,7 @@ def bic(rows):
 
 by_hand = {r: bic(r >= T) + bic(r < T) for r in fit.profile().index}
 best = min(by_hand, key=by_hand.get)
-print(f"r = {best} °C. The library's BIC: {np.isclose(by_hand[best], fit.bic)}")
+print(f"r = {best} °C. BIC by hand: {by_hand[best]:.2f}. Library: {fit.bic:.2f}.")
 
 # %% tags=["hide-input"]
 show(fit.plot_profile(), "The data put the threshold a little below freezing.")

@@ -126,8 +126,8 @@ show(table, "P-values of Hansen and Seo's test.", digits=3)
 # %% [markdown]
 # The authors' own bootstrap, `"fixed"`, is near the 5% line or below it. But it rejects too often, where
 # [random signs keep the level](05_how_far_to_trust_it.ipynb#several-series-and-smooth-transitions). With those, the whole
-# sample passes 5% only at two lags. At one lag, which is our model, p is 0.09. The shorter sample has fewer extreme gaps
-# to learn from, and the test is weak, so none of this shows that the model is wrong.
+# sample gives a p below 5% only at two lags. At one lag, which is our model, p is 0.09. The shorter sample has fewer extreme
+# gaps to learn from, and the test is weak, so none of this shows that the model is wrong.
 #
 # ## The sign of a shock
 #

@@ -42,6 +42,7 @@ Machine: {machine}. Versions: {versions}.
 
 {bounds}"""
 BOUNDS = Path(__file__).with_name("bounds.md")
+VECTORS = {"avx512f": "AVX-512", "avx2": "AVX2"}  # widest first
 
 
 def duration(seconds: float) -> str:
@@ -66,15 +67,21 @@ def measured() -> Iterator[Row]:
             yield row
 
 
+def processor() -> str:
+    """With its widest vectors, on which some ratios depend."""
+    file = Path("/proc/cpuinfo")
+    info = file.read_text() if file.exists() else ""
+    named = re.search(r"model name\s*: (.*)", info)
+    widest = next((f" with {name}" for flag, name in VECTORS.items() if flag in info.split()), "")
+    return (named[1] if named else platform.processor()) + widest
+
+
 def main() -> None:
     rows = list(measured())
-    info = Path("/proc/cpuinfo")
-    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    machine = f"{named[1] if named else platform.processor()}, {platform.system()} {platform.machine()}"
     packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "tsecon", "celerite2")]
     versions = ", ".join([f"Python {platform.python_version()}", *packages])
     page = PAGE.format(
-        machine=machine,
+        machine=f"{processor()}, {platform.system()} {platform.machine()}",
         threads=thread_count(),
         versions=versions,
         compared="\n".join(line(row) for row in rows if row.peer_time),

@@ -19,6 +19,10 @@ R_VECTOR = "y, lag=2, thDelay=2, mTh=2, trim=0.15"
 R_PATHS = 250
 
 
+def first_rows(name: str, n: int) -> pd.DataFrame:
+    return pd.read_csv(SERIES / f"{name}.csv", nrows=n)
+
+
 def beside(work: str, y: pd.DataFrame, ours: Callable[[], Any], **peer: Any) -> Row:
     """``peer`` has its ``call`` and ``answer``; whether that ``agrees`` with ours; and perhaps a ``scale`` for its time."""
     time, result = timed(ours)
@@ -33,7 +37,7 @@ def beside(work: str, y: pd.DataFrame, ours: Callable[[], Any], **peer: Any) -> 
 
 
 def at_length(n: int) -> Iterator[Row]:
-    pair, levels, single = (pd.read_csv(SERIES / f"{name}_{n}.csv") for name in ("tvar", "tvecm", "star"))
+    pair, levels, single = (first_rows(name, n) for name in ("tvar", "tvecm", "star"))
     yield beside(
         "Vector fit, every split",
         pair,
@@ -83,7 +87,7 @@ def at_length(n: int) -> Iterator[Row]:
 
 
 def responses() -> Row:
-    pair = pd.read_csv(SERIES / "tvar_500.csv")
+    pair = first_rows("tvar", 500)
     model = ta.fit_tvar(pair, criterion="ssr", **VECTOR).model
     return beside(
         f"Impulse response, {PATHS:,} pairs of paths, 20 steps",

@@ -84,6 +84,7 @@ def test_a_tvecm_of_unrelated_walks_says_that_they_are_not_cointegrated(run):
     assert (
         printed["cointegration_test"]["null"] == "no cointegration" and "Beware" not in printed["conclusion"]
     )
+    assert not [name for name in printed["cointegration_test"] if name.startswith("_")]
 
 
 def test_a_tvecm_of_series_that_keep_their_level_warns(run):

@@ -55,7 +55,9 @@ def _add_cointegration(outcome: Outcome, task: Task, lags: int, replicates: int)
         outcome.fields["cointegration_test"] = None
         verdict, is_shown = f"Cointegration was not tested. {error}", False
     else:
-        outcome.fields["cointegration_test"] = asdict(test)
+        outcome.fields["cointegration_test"] = {
+            name: value for name, value in asdict(test).items() if not name.startswith("_")
+        }
         outcome.details += ["", *str(test).splitlines(), ""]
         is_shown = test.p_value < LEVEL
         finding = "The series are cointegrated" if is_shown else "No cointegration was found"

@@ -16,11 +16,10 @@ from ..density.noise import NORMAL
 from ..density.sampling import sobol_forecast
 from ..errors import DivergenceWarning, warn
 from ..stepping import impulse
-from ..stepping.dynamics import ROUGH_PAIRS, Dynamics, require_finite
+from ..stepping.dynamics import EXPLOSIVE, ROUGH_PAIRS, Dynamics, require_finite
 from .setar.recursion import Recursion
 
 _VALUES_AT_ONCE = 2**20  # in the paths of an impulse response
-_EXPLOSIVE = 100  # times the spread of a walk that takes the first step's noise at every step
 
 
 class System(Dynamics):
@@ -62,7 +61,7 @@ class System(Dynamics):
         if len(means) < steps:
             densities += sobol_forecast(components, steps, 1, NORMAL, seed, self.width)[len(densities) :]
         spreads = np.sqrt([density.variance for density in densities[-self.width :]])
-        if (spreads > _EXPLOSIVE * steps * deviations[: self.lags + 1].max(axis=0)).any():
+        if (spreads > EXPLOSIVE * steps * deviations[: self.lags + 1].max(axis=0)).any():
             warn(f"Paths of this model diverge: by step {steps:,} their spread is huge.", DivergenceWarning)
         return cast(VectorForecast, forecast_of(densities, future.times, sample.y))
 

@@ -20,6 +20,7 @@ from ..families.ctar.bootstrap import null_model
 from ..families.ctar.fit import fit_ctar
 from ..families.ctar.result import CTARFit
 from ..families.setar.fit import fit_setar
+from ..stepping.replicates import Bootstrap
 from . import ty1991_studies
 from .replicates import generators
 
@@ -39,7 +40,7 @@ def gain(fit: CTARFit) -> float:
 def p_value(observed: float, simulated: ArrayLike) -> float:
     """The share of all the gains, the observed one included, that are at least as large as it."""
     gains = np.asarray(simulated)
-    return float((1 + np.count_nonzero(gains >= observed)) / (1 + len(gains)))
+    return Bootstrap(observed, np.asarray(gains)).p_value
 
 
 def null_of(y: ArrayLike, order: int) -> CAR:

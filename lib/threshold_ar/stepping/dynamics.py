@@ -16,6 +16,7 @@ from ..seam.model import Model, OneStep
 from .baseline import Baseline
 from .cycles import LimitCycle, find_cycle
 
+EXPLOSIVE = 100  # times the spread of a walk that moves by the noise's width at every step
 ROUGH_PAIRS = 16  # of mirrored paths, for a forecast that is mixed with many others
 _BURN_IN = 1000
 

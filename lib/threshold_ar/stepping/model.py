@@ -16,10 +16,9 @@ from ..density.sampling import sobol_forecast
 from ..density.stationary import METHODS, Stationary, grid_stationary
 from ..errors import DataWarning, DivergenceWarning, warn
 from . import pilots
-from .dynamics import ROUGH_PAIRS, require_finite
+from .dynamics import EXPLOSIVE, ROUGH_PAIRS, require_finite
 from .step import Recurrence
 
-_EXPLOSIVE = 100  # times the spread of a walk that moves by the noise's width at every step
 _VISIBLE_WEIGHT = 1e-7
 _DOUBTFUL_ROUNDS = 5  # of refinement, for a model that does not pull back
 _ESCAPING = 1e-6  # a grid's error that shows mass leaving for good
@@ -115,7 +114,7 @@ class StepModel(Recurrence):
         width = np.ptp(last.locations[last.weights > _VISIBLE_WEIGHT]) + last.scales.max()
         size = max(width, np.abs(pilot[:, -1]).max())
         walk = np.abs(pilot[:, 0]).max() + pilots.noise_width(self) * len(densities)
-        return size > _EXPLOSIVE * walk and not self.inputs and not pilots.pulls_back(self)
+        return size > EXPLOSIVE * walk and not self.inputs and not pilots.pulls_back(self)
 
     def stationary(
         self, method: Literal["solve", "iterate", "square", "paths"] = "solve", *, seed: Seed = 0

@@ -211,12 +211,14 @@ captions = {
     "adjustment": "Tests of linear adjustment (1,600 series for Hansen and Seo's)",
 }
 for group, caption in captions.items():
-    show(100 * rates[group], f"{caption}: per cent rejected at 5%.", digits=1)
+    table = rates[group].rename(columns={"Hansen and Seo": "Hansen and Seo, fixed"})
+    show(100 * table, f"{caption}: per cent rejected at 5%.", digits=1)
 
 # %% [markdown]
-# With normal noise each test rejects 3% to 7% of the series that it should accept, with one exception. Hansen and Seo's own
-# bootstrap rejects 10%. Random signs mend that, at a cost in power, and are our default. Under GARCH noise the plain sup-LR,
-# Tsay's and Teräsvirta's tests reject far too often, so use the robust forms.
+# With normal noise each test rejects 3% to 7% of the series that it should accept, with one exception. Hansen and
+# Seo's test rejects 10% with fixed regressors and normal draws. Random signs mend that, at a cost in power, and are our
+# default. The authors also give a second bootstrap, which we have not tried, and their own simulations kept close to the
+# level. Under GARCH noise the plain sup-LR, Tsay's and Teräsvirta's tests reject far too often, so use the robust forms.
 #
 # The intervals are from 200 series of each kind, fitted with one lag. A rate near 90% then has a standard error of 2 points.
 

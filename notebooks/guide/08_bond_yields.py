@@ -17,10 +17,12 @@
 # *cointegrated*. Is the gap between them always closed at the same pace, or only when it becomes extreme?
 #
 # **The gap does close. That it closes faster when short rates are well above long ones is plausible, but rests on 38
-# months, most of them from 1979 to 1981.** The evidence for it is weak.
+# months, most of them from 1979 to 1981.** For this pair the evidence is marginal: p is from 0.03 to 0.12, by the number
+# of lags.
 #
 # The data are the monthly yields of US bonds of ten years and of one year, which
-# [Hansen and Seo (2002)](../references.md#hansen-and-seo-2002) used to introduce the method.
+# [Hansen and Seo (2002)](../references.md#hansen-and-seo-2002) used to introduce the method. They studied several pairs
+# of maturities, and report strong evidence of a threshold. We look at one pair.
 
 # %% tags=["parameters"]
 SEED = 1
@@ -124,7 +126,8 @@ table = pd.DataFrame(p_values).rename_axis("lagged changes").T
 show(table, "P-values of Hansen and Seo's test.", digits=3)
 
 # %% [markdown]
-# The authors' own bootstrap, `"fixed"`, is near the 5% line or below it. But it rejects too often, where
+# With `"fixed"`, one of the authors' two bootstraps, p is near the 5% line or below it. But in our simulations that one
+# rejects too often, where
 # [random signs keep the level](05_how_far_to_trust_it.ipynb#several-series-and-smooth-transitions). With those, the whole
 # sample gives a p below 5% only at two lags. At one lag, which is our model, p is 0.09. The shorter sample has fewer extreme
 # gaps to learn from, and the test is weak, so none of this shows that the model is wrong.

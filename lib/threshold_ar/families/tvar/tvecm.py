@@ -67,7 +67,8 @@ class TVECMFit(TVARFit):
         ``cointegration_test`` asks that.
 
         The ``bootstrap`` keeps the regressors, and gives each row of residuals a random sign. ``"fixed"`` multiplies
-        it by a normal draw instead, as the authors do. That rejects about twice too often in 200 rows.
+        it by a normal draw instead, as in one of the authors' two bootstraps. In our simulations of 200 rows, that
+        rejects about twice too often.
         """
         count = whole(replicates, "replicates", 1, MAX_REPLICATES)
         one_of(bootstrap, "bootstrap", ["fixed", "signs"])
